@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.21)
+project(flashvp VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Timed, checking SystemC/TLM-2.0 models of NOR flash and a QSPI controller")
+
+option(FLASHVP_BUILD_PROGRAM "Build the flashvp program" ${PROJECT_IS_TOP_LEVEL})
+option(FLASHVP_BUILD_TESTS "Build the tests (scripts/test installs what they need)" OFF)
+option(FLASHVP_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/scripts/cmake")
+include(GNUInstallDirs)
+include(FlashvpBuild)
+
+add_subdirectory(models)
+if(FLASHVP_BUILD_PROGRAM)
+    add_subdirectory(platform)
+endif()
+if(FLASHVP_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(sc_tests)
+endif()

@@ -1,0 +1,20 @@
+# Declares flashvp::<name>. Its public headers are those under include/; private ones are included by their
+# path below models/.
+function(flashvp_add_model_library name)
+    add_library(flashvp_${name} STATIC ${ARGN})
+    add_library(flashvp::${name} ALIAS flashvp_${name})
+    set_target_properties(flashvp_${name} PROPERTIES EXPORT_NAME ${name})
+    target_compile_features(flashvp_${name} PUBLIC cxx_std_17)
+    target_include_directories(flashvp_${name}
+        PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
+               "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>"
+        PRIVATE "${PROJECT_SOURCE_DIR}/models")
+    target_link_libraries(flashvp_${name} PRIVATE fmt::fmt)
+endfunction()
+
+# For the program and the tests, which may use the models' private headers.
+add_library(flashvp_internals INTERFACE)
+target_include_directories(flashvp_internals INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(flashvp_internals INTERFACE flashvp::core fmt::fmt)
+
+add_subdirectory(core)

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <flashvp/core/flash.h>
+
+#include <cstdint>
+#include <memory>
+
+namespace flashvp {
+
+/// The level of BYTE#.
+enum class DataWidth : std::uint8_t { x16, x8 };
+
+/// The bus timing of the chosen speed option.
+struct CfiBusTiming {
+    Picoseconds random_access = 0;  ///< tACC
+    Picoseconds page_access = 0;    ///< tPACC
+    Picoseconds write_cycle = 0;    ///< tWC
+    std::uint32_t page_bytes = 0;
+};
+
+struct CfiRead {
+    std::uint16_t data = 0;
+    Picoseconds duration = 0;  ///< tPACC for array data inside the open page, otherwise tACC.
+};
+
+/// A parallel NOR flash with the AMD command set, one bus cycle at a time. Addresses are the datasheet's:
+/// words in x16, bytes in x8. A word's low byte is the lower of its two cells. Setup, hold and pulse times
+/// belong to the pin-level modules; high-voltage (ACC) programming is left out.
+class CfiNor final : public Flash {
+public:
+    /// Throws Error if the part is not parallel or lacks the width, or the options or the image are bad.
+    explicit CfiNor(const Part& part, const FlashOptions& options = {}, DataWidth width = DataWidth::x16);
+    ~CfiNor() override;
+
+    DataWidth width() const;
+    /// Throws Error if the part lacks the width.
+    void set_width(DataWidth width);
+    const CfiBusTiming& timing() const;
+
+    /// A read cycle that begins at `now`. CE# stays low afterwards.
+    CfiRead read(Picoseconds now, std::uint64_t address);
+    /// A write cycle that begins at `now` and takes effect tWC later. Returns tWC.
+    Picoseconds write(Picoseconds now, std::uint64_t address, std::uint16_t data);
+    /// CE# rises, which closes the page.
+    void deselect();
+    /// The level of RY/BY#.
+    bool ready(Picoseconds now);
+
+    /// True while every read returns cells() and does nothing else. It holds until a write, a reset or a
+    /// power cycle.
+    bool reads_array() const;
+    /// Tells the part that the host took this read for code, so that a busy part can report it.
+    CfiRead fetch(Picoseconds now, std::uint64_t address);
+
+    void advance(Picoseconds now) override;
+    Picoseconds next_change() const override;
+    void set_wp_pin(Picoseconds now, bool high) override;
+    Picoseconds reset(Picoseconds now) override;
+    Picoseconds power_cycle(Picoseconds now) override;
+
+private:
+    class Impl;
+    std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace flashvp

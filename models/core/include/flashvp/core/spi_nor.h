@@ -1,0 +1,82 @@
+#pragma once
+
+#include <flashvp/core/flash.h>
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+namespace flashvp {
+
+/// A run of SCK periods inside a frame. Bits are packed from the top of the first byte down; within a clock
+/// the earlier bit is on the higher lane. With one lane the host sends on IO0 and receives on IO1.
+struct SpiClocks {
+    const std::uint8_t* send = nullptr;  ///< Null: the host drives nothing.
+    std::uint8_t* receive = nullptr;     ///< Null: the host does not sample. Undriven lines read 1.
+    std::uint32_t count = 0;
+    std::uint8_t lanes = 1;  ///< 1, 2 or 4.
+    bool double_rate = false;
+    Picoseconds period = 40 * nanosecond;
+};
+
+/// IO0 to IO3 as bits 0 to 3.
+struct SpiLines {
+    std::uint8_t level = 0xf;
+    std::uint8_t driven = 0;
+};
+
+/// The shape of a read frame, as a memory-mapping controller sends it.
+struct SpiReadFormat {
+    std::optional<std::uint8_t> opcode;  ///< None for continuous read.
+    std::uint8_t opcode_lanes = 1;
+    std::uint8_t address_bytes = 3;
+    std::uint8_t address_lanes = 1;  ///< Also carry the latency clocks.
+    std::uint8_t latency_clocks = 0;
+    std::uint8_t mode_bits = 0;  ///< The first eight bits sent in the latency clocks.
+    std::uint8_t data_lanes = 1;
+    Picoseconds period = 40 * nanosecond;
+};
+
+/// A run of cells that read frames reach in order, the first of them with address 0.
+struct SpiReadSpan {
+    const std::uint8_t* cells = nullptr;
+    std::uint64_t size = 0;
+};
+
+/// A serial NOR flash, from CS# and SCK inwards. Commands, registers, protection and times come from the
+/// part. It counts clocks and lanes, so a host that gets either wrong reads the bits that the wires would
+/// carry. Setup and hold times and HOLD# belong to the pin-level modules.
+class SpiNor final : public Flash {
+public:
+    /// Throws Error if the part is not serial, or the options or the image are bad.
+    explicit SpiNor(const Part& part, const FlashOptions& options = {});
+    ~SpiNor() override;
+
+    /// CS# falls.
+    void select(Picoseconds now);
+    /// Clocks that begin at `now`. How a frame is split into calls makes no difference.
+    void transfer(Picoseconds now, const SpiClocks& clocks);
+    /// One SCK edge, for hosts that work by pins. Returns what the part drives from this edge on.
+    SpiLines clock_edge(Picoseconds now, bool rising, SpiLines host);
+    /// CS# rises.
+    void deselect(Picoseconds now);
+
+    /// If the last clocks carried a status that says busy, the time until which it will say so; otherwise 0.
+    Picoseconds polled_busy_until() const;
+    /// The cells that a new frame of this format would return, if it would do nothing else: break no rule and
+    /// leave the part as it is. Otherwise an empty span. It holds until another kind of frame, a reset or a
+    /// power cycle. Has no side effects.
+    SpiReadSpan plain_read(const SpiReadFormat& format) const;
+
+    void advance(Picoseconds now) override;
+    Picoseconds next_change() const override;
+    void set_wp_pin(Picoseconds now, bool high) override;
+    Picoseconds reset(Picoseconds now) override;
+    Picoseconds power_cycle(Picoseconds now) override;
+
+private:
+    class Impl;
+    std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace flashvp

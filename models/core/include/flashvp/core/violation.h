@@ -1,0 +1,53 @@
+#pragma once
+
+#include <flashvp/core/time.h>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace flashvp {
+
+/// The ways in which a host can misuse a flash. Later releases may add rules at the end.
+enum class Rule : std::uint8_t {
+    write_not_enabled,
+    page_wrap,
+    page_overrun,
+    malformed_command,
+    not_erased,
+    protected_area,  ///< Named "protected".
+    busy,
+    quad_not_enabled,
+    wrong_lanes,
+    dummy_clocks,
+    clock_too_fast,
+    unknown_command,
+    buffer_abort,
+    suspended_access,
+    suspend_starved,
+    ecc_disabled,
+    worn_out,
+    stale_cache,
+    pin_timing,
+    bus_contention,
+};
+
+/// The name that users see, such as "page-wrap".
+std::string_view rule_name(Rule rule);
+
+/// The rule with this name, in any letter case. Throws Error, naming the nearest rule, if there is none.
+Rule parse_rule(std::string_view name);
+
+/// One misuse by the host. The device has already done what the silicon would do.
+struct Violation {
+    Rule rule{};
+    Picoseconds time = 0;
+    std::string device;
+    std::uint64_t address = 0;  ///< Byte offset in the array.
+    std::string message;        ///< What happened, what the part did about it, and what to change.
+};
+
+/// One line with the rule, time, device, address and message.
+std::string to_string(const Violation& violation);
+
+}  // namespace flashvp

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <flashvp/core/time.h>
+
+#include <tlm>
+
+#include <cstdint>
+
+// Ignorable extensions of the generic payload. An initiator that knows nothing of them loses only speed and
+// detail. The initiator owns each one; targets fill in the fields marked "out".
+
+namespace flashvp {
+
+/// Gives an extension value semantics.
+template <typename Derived>
+struct CopyableExtension : tlm::tlm_extension<Derived> {
+    tlm::tlm_extension_base* clone() const override {
+        return new Derived(static_cast<const Derived&>(*this));
+    }
+    void copy_from(const tlm::tlm_extension_base& other) override {
+        static_cast<Derived&>(*this) = static_cast<const Derived&>(other);
+    }
+};
+
+/// What a CPU and a flash can tell each other about one access.
+struct AccessHints : CopyableExtension<AccessHints> {
+    bool instruction_fetch = false;
+    /// Out. Set when a read says "not yet" (a busy flash, an empty or full FIFO): the time until which asking
+    /// again gives the same answer. The initiator sets it to 0 before each access.
+    Picoseconds busy_until = 0;
+};
+
+/// The exact time of reads from a flash, for an initiator that reads through a DMI pointer. It belongs to the
+/// target, which shares `open` with its own transport path.
+struct ReadTiming {
+    static constexpr std::uint64_t closed = ~std::uint64_t{0};
+
+    std::uint32_t unit_shift = 0;  ///< A device cycle moves 2^unit_shift aligned bytes.
+    /// Pages are 2^page_shift bytes, and `open` is the open page. If 0, the device streams instead, and
+    /// `open` is the offset that would continue the stream.
+    std::uint32_t page_shift = 0;
+    Picoseconds per_unit = 0;
+    Picoseconds per_miss = 0;  ///< Added for each page opened or stream restarted.
+    bool keeps_open = true;    ///< False if every access ends with the page closed.
+    std::uint64_t open = closed;
+
+    /// Accounts for a read of `bytes` at `offset` in the target's address space, and returns its time.
+    Picoseconds read(std::uint64_t offset, std::uint64_t bytes) {
+        const std::uint64_t last = offset + bytes - 1;
+        const std::uint64_t units = (last >> unit_shift) - (offset >> unit_shift) + 1;
+        std::uint64_t misses = open != (offset >> page_shift) ? 1 : 0;
+        if (page_shift == 0) {
+            open = last + 1;
+        } else {
+            misses += (last >> page_shift) - (offset >> page_shift);
+            open = keeps_open ? last >> page_shift : closed;
+        }
+        return units * per_unit + misses * per_miss;
+    }
+};
+
+/// Goes with a DMI request from an initiator that can apply a ReadTiming. A flash that grants the request
+/// fills it in; for other targets `timing` stays null and the plain DMI latency holds.
+struct TimedDmi : CopyableExtension<TimedDmi> {
+    ReadTiming* timing = nullptr;    ///< Out. Valid until the region is invalidated.
+    std::uint64_t start_offset = 0;  ///< Out. The offset, for ReadTiming::read, of the region's first byte.
+    Picoseconds per_access = 0;      ///< Out. Each interconnect on the way adds its latency here.
+};
+
+}  // namespace flashvp

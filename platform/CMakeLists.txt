@@ -1,0 +1,9 @@
+find_package(spdlog REQUIRED)
+
+# Declares flashvp_<name>, one folder of the program. Headers are included by their path below platform/.
+function(flashvp_add_platform_library name)
+    add_library(flashvp_${name} STATIC ${ARGN})
+    target_include_directories(flashvp_${name} PUBLIC "${PROJECT_SOURCE_DIR}/platform")
+    target_link_libraries(flashvp_${name} PUBLIC flashvp_internals)
+endfunction()
+

@@ -1,0 +1,28 @@
+# Compiler settings and dependencies that every flashvp target shares.
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+
+# The build tree has the layout of an installation, so the program finds its data the same way in both.
+set(FLASHVP_DATA_DIR "${PROJECT_BINARY_DIR}/share/flashvp")
+
+find_program(FLASHVP_CCACHE ccache)
+if(FLASHVP_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    # Relative paths let one checkout reuse another's objects.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env "CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}" "${FLASHVP_CCACHE}")
+endif()
+
+add_compile_options(-Wall -Wextra -Wshadow -fno-semantic-interposition)
+if(FLASHVP_WERROR)
+    add_compile_options(-Werror)
+endif()
+
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(FlashvpSystemC REQUIRED)
