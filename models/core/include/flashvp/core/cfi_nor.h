@@ -12,9 +12,12 @@ enum class DataWidth : std::uint8_t { x16, x8 };
 
 /// The bus timing of the chosen speed option.
 struct CfiBusTiming {
-    Picoseconds random_access = 0;  ///< tACC
-    Picoseconds page_access = 0;    ///< tPACC
-    Picoseconds write_cycle = 0;    ///< tWC
+    Picoseconds random_access = 0;   ///< tACC
+    Picoseconds page_access = 0;     ///< tPACC
+    Picoseconds write_cycle = 0;     ///< tWC
+    Picoseconds chip_enable = 0;     ///< tCE
+    Picoseconds output_enable = 0;   ///< tOE
+    Picoseconds output_disable = 0;  ///< tDF
     std::uint32_t page_bytes = 0;
 };
 
@@ -24,8 +27,9 @@ struct CfiRead {
 };
 
 /// A parallel NOR flash with the AMD command set, one bus cycle at a time. Addresses are the datasheet's:
-/// words in x16, bytes in x8. A word's low byte is the lower of its two cells. Setup, hold and pulse times
-/// belong to the pin-level modules; high-voltage (ACC) programming is left out.
+/// words in x16, bytes in x8; bits above the top address line are ignored. A word's low byte is the lower of
+/// its two cells. Setup, hold and pulse times belong to the pin-level modules; high-voltage (ACC) programming
+/// is left out.
 class CfiNor final : public Flash {
 public:
     /// Throws Error if the part is not parallel or lacks the width, or the options or the image are bad.
@@ -41,6 +45,8 @@ public:
     CfiRead read(Picoseconds now, std::uint64_t address);
     /// A write cycle that begins at `now` and takes effect tWC later. Returns tWC.
     Picoseconds write(Picoseconds now, std::uint64_t address, std::uint16_t data);
+    /// A write that takes effect at `now`, as WE# or CE# rises. For hosts that work by pins.
+    void latch(Picoseconds now, std::uint64_t address, std::uint16_t data);
     /// CE# rises, which closes the page.
     void deselect();
     /// The level of RY/BY#.
@@ -49,6 +55,8 @@ public:
     /// True while every read returns cells() and does nothing else. It holds until a write, a reset or a
     /// power cycle.
     bool reads_array() const;
+    /// If the last read gave a status that says busy, the time until which it will say so; otherwise 0.
+    Picoseconds polled_busy_until() const;
     /// Tells the part that the host took this read for code, so that a busy part can report it.
     CfiRead fetch(Picoseconds now, std::uint64_t address);
 
