@@ -25,6 +25,13 @@ struct SpiLines {
     std::uint8_t driven = 0;
 };
 
+/// What IO2 and IO3 mean while they carry no data. Quad enable and other register bits change it.
+struct SpiPinRoles {
+    bool io2_is_wp = true;
+    bool io3_is_hold = false;
+    bool io3_is_reset = false;
+};
+
 /// The shape of a read frame, as a memory-mapping controller sends it.
 struct SpiReadFormat {
     std::optional<std::uint8_t> opcode;  ///< None for continuous read.
@@ -60,6 +67,13 @@ public:
     SpiLines clock_edge(Picoseconds now, bool rising, SpiLines host);
     /// CS# rises.
     void deselect(Picoseconds now);
+    /// CS# rises while HOLD# is low, which drops the command.
+    void deselect_in_hold(Picoseconds now);
+
+    /// The lines, IO0 to IO3 as bits 0 to 3, that the part would sample at a next edge of this direction.
+    std::uint8_t sampled_lines(bool rising) const;
+    /// As of the last call that had a time; no role applies to a line while the frame uses it for data.
+    SpiPinRoles pin_roles() const;
 
     /// If the last clocks carried a status that says busy, the time until which it will say so; otherwise 0.
     Picoseconds polled_busy_until() const;
