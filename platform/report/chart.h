@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace flashvp {
+
+struct Series {
+    std::string name;
+    std::vector<double> y;       ///< One for each label, or for each `x`. NaN leaves a gap.
+    std::vector<double> x = {};  ///< For a chart without labels.
+};
+
+struct Chart {
+    enum class Kind : std::uint8_t {
+        bars,     ///< Horizontal, a group for each label.
+        columns,  ///< Upright, a group for each label.
+        lines,    ///< Over the labels or, if there are none, over `x`.
+        areas,    ///< Filled steps over `x`.
+        dots,     ///< Over `x`.
+    };
+
+    Kind kind = Kind::bars;
+    std::string title;
+    std::string x_title;  ///< Of the labels, or of `x`.
+    std::string y_title;  ///< Of the values.
+    std::vector<std::string> labels;
+    std::vector<Series> series;
+    bool stacked = false;
+    bool logarithmic_x = false;
+};
+
+/// What page.js reads.
+std::string to_json(const Chart& chart);
+
+}  // namespace flashvp
