@@ -17,6 +17,7 @@ namespace flashvp {
 
 class ImageFile;
 class StateFile;
+class WireProbe;
 
 /// Everything behind the command decoder that serial and parallel parts share.
 struct Die {
@@ -43,6 +44,7 @@ struct Die {
     const Part part;
     const FlashOptions options;
     Reporter reporter;
+    WireProbe* probe = nullptr;  ///< While it is set, every access must take the path that tells it.
 
 private:
     std::unique_ptr<ImageFile> image_;
