@@ -7,3 +7,7 @@ function(flashvp_add_platform_library name)
     target_link_libraries(flashvp_${name} PUBLIC flashvp_internals)
 endfunction()
 
+add_subdirectory(log)
+add_subdirectory(net)
+
+add_subdirectory(cli)

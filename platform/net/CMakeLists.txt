@@ -1,0 +1,1 @@
+flashvp_add_platform_library(net tcp.cpp)
