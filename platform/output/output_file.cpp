@@ -69,7 +69,11 @@ void OutputFile::fail(int error) const {
     throw Error(fmt::format("{}: cannot write: {}", path_, std::strerror(error)));
 }
 
-void write_output(const std::string& path, std::string_view text) {
+void require_writable(const std::string& path) {
+    const OutputFile probe(path);
+}
+
+void write_whole_file(const std::string& path, std::string_view text) {
     OutputFile file(path);
     file.write(text);
     file.commit();

@@ -31,7 +31,10 @@ private:
     int write_error_ = 0;
 };
 
+/// Fails as the constructor would, and leaves nothing behind.
+void require_writable(const std::string& path);
+
 /// Writes a whole file in that way.
-void write_output(const std::string& path, std::string_view text);
+void write_whole_file(const std::string& path, std::string_view text);
 
 }  // namespace flashvp

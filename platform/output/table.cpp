@@ -2,6 +2,8 @@
 
 #include "output/json_text.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -57,6 +59,15 @@ bool is_number(std::string_view text) {
     const std::size_t point = text.find('.');
     return all_digits(text.substr(0, point)) &&
            (point == std::string_view::npos || all_digits(text.substr(point + 1)));
+}
+
+std::string decimal(double value, int places) {
+    std::string text = fmt::format("{:#.{}f}", value, places);
+    text.erase(text.find_last_not_of('0') + 1);
+    if (text.back() == '.') {
+        text.pop_back();
+    }
+    return text;
 }
 
 std::string to_csv(const Table& table) {

@@ -20,6 +20,9 @@ struct Table {
 /// True for a plain decimal number such as "-1.5".
 bool is_number(std::string_view text);
 
+/// A number for a cell: no exponent, no trailing zeros.
+std::string decimal(double value, int places = 3);
+
 /// RFC 4180 CSV in UTF-8. Text that a spreadsheet would run as a formula gets an apostrophe before it.
 std::string to_csv(const Table& table);
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "output/table.h"
+
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -33,5 +35,7 @@ struct Chart {
 
 /// What page.js reads.
 std::string to_json(const Chart& chart);
+/// The same figures, for readers without the picture.
+Table to_table(const Chart& chart);
 
 }  // namespace flashvp

@@ -33,7 +33,7 @@ public:
 private:
     std::string title_;
     std::string body_;
-    std::size_t charts_ = 0;
+    bool has_charts_ = false;
 };
 
 }  // namespace flashvp
