@@ -9,5 +9,8 @@ endfunction()
 
 add_subdirectory(log)
 add_subdirectory(net)
+add_subdirectory(output)
+add_subdirectory(campaign)
+add_subdirectory(report)
 
 add_subdirectory(cli)

@@ -49,7 +49,8 @@ public:
     void run_shard() const {
         const JournalEntries earlier = read({options_.out});
         // Opened only now: closing any descriptor of the journal, as reading does, would drop its lock.
-        Journal journal(options_.out, fingerprint_, fmt::format("{}-of-{}", options_.shard.number, options_.shard.count));
+        Journal journal(options_.out, fingerprint_,
+                        fmt::format("{}-of-{}", options_.shard.number, options_.shard.count));
         require_writable(csv_path());
         require_writable(report_path());
 
@@ -65,7 +66,8 @@ public:
             }
         }
         if (points.size() < total) {
-            log::info("resuming: {} holds {} of {} {}", options_.out, total - points.size(), total, campaign_.unit);
+            log::info("resuming: {} holds {} of {} {}", options_.out, total - points.size(), total,
+                      campaign_.unit);
         }
         if (!points.empty()) {
             run_points(points, total, journal);
@@ -75,8 +77,10 @@ public:
     void merge() const {
         for (const std::string& directory : options_.merge) {
             if (read({directory}).empty() && options_.merge.size() <= campaign_.points) {
-                throw Error(fmt::format("--merge {}: it holds no {} of this command; give the arguments, files and "
-                                        "program that the shards had", directory, campaign_.unit));
+                throw Error(
+                    fmt::format("--merge {}: it holds no {} of this command; give the arguments, files and "
+                                "program that the shards had",
+                                directory, campaign_.unit));
             }
         }
         JournalEntries entries = read(options_.merge);
@@ -101,8 +105,8 @@ public:
         }
         write_whole_file(csv_path(), to_csv(results));
         write_whole_file(report_path(), campaign_.report(results));
-        log::info("wrote {} and {}: {} of {} {}", csv_path(), report_path(), results.rows.size(), campaign_.points,
-                  campaign_.unit);
+        log::info("wrote {} and {}: {} of {} {}", csv_path(), report_path(), results.rows.size(),
+                  campaign_.points, campaign_.unit);
         return results;
     }
 
@@ -126,7 +130,8 @@ private:
             read_journals(directory, fingerprint_, entries);
         }
         for (auto entry = entries.begin(); entry != entries.end();) {
-            const bool fits = entry->first < campaign_.points && entry->second.row.size() == campaign_.columns.size();
+            const bool fits =
+                entry->first < campaign_.points && entry->second.row.size() == campaign_.columns.size();
             entry = fits ? std::next(entry) : entries.erase(entry);
         }
         return entries;
@@ -138,9 +143,10 @@ private:
             ++first_missing;
         }
         if (first_missing < campaign_.points) {
-            throw Error(fmt::format("--merge: {} of {} {} are missing, the first being number {}; finish every shard and "
-                                    "name each one's directory", campaign_.points - entries.size(), campaign_.points,
-                                    campaign_.unit, first_missing + 1));
+            throw Error(fmt::format(
+                "--merge: {} of {} {} are missing, the first being number {}; finish every shard and "
+                "name each one's directory",
+                campaign_.points - entries.size(), campaign_.points, campaign_.unit, first_missing + 1));
         }
     }
 
@@ -154,7 +160,8 @@ private:
         const std::size_t done = bar->done();
         bar.reset();
         if (signal != 0) {
-            log::warning("interrupted after {} of {} {}; the same command resumes", done, total, campaign_.unit);
+            log::warning("interrupted after {} of {} {}; the same command resumes", done, total,
+                         campaign_.unit);
             die_by(signal);
         }
     }
@@ -177,7 +184,8 @@ Shard Shard::parse(std::string_view text) {
 
 Table run_campaign(const Campaign& campaign, const CampaignOptions& options) {
     if (campaign.points > Campaign::max_points) {
-        throw Error(fmt::format("{} {} are too many; the limit is {}", campaign.points, campaign.unit, Campaign::max_points));
+        throw Error(fmt::format("{} {} are too many; the limit is {}", campaign.points, campaign.unit,
+                                Campaign::max_points));
     }
     if (options.out.empty()) {
         throw Error("--out needs the name of a directory");

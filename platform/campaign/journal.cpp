@@ -98,13 +98,15 @@ Journal::Journal(const std::string& directory, const std::string& fingerprint, c
         throw Error(fmt::format("{}: cannot hold the results: {}", directory, error.message()));
     }
     constexpr mode_t readable_and_writable = 0666;
-    file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, readable_and_writable));
+    file_ =
+        Descriptor(::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, readable_and_writable));
     if (!file_.is_open()) {
         throw Error(fmt::format("{}: cannot write: {}", path_, std::strerror(errno)));
     }
     // Unlike flock(), this lock is not inherited, so the workers of a killed campaign cannot hold it.
     if (::lockf(file_.get(), F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES)) {
-        throw Error(fmt::format("{}: another process is running the same points into this directory", directory));
+        throw Error(
+            fmt::format("{}: another process is running the same points into this directory", directory));
     }
     write("\n");  // ends a line that a kill cut short
 }

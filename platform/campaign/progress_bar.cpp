@@ -37,8 +37,8 @@ void ProgressBar::advance() {
 
 void ProgressBar::draw() {
     constexpr std::size_t width = 30;
-    const std::string line = fmt::format("[{:.<{}}] {}/{} {}{}", std::string(width * done_ / total_, '#'), width,
-                                         done_, total_, unit_, time_left());
+    const std::string line = fmt::format("[{:.<{}}] {}/{} {}{}", std::string(width * done_ / total_, '#'),
+                                         width, done_, total_, unit_, time_left());
     if (on_terminal_) {
         std::fprintf(stderr, "\r%s\x1b[K", line.c_str());
     } else {

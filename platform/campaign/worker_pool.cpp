@@ -27,7 +27,8 @@ constexpr std::size_t no_point = ~std::size_t{0};
 class PointQueue {
 public:
     explicit PointQueue(const std::vector<std::size_t>& points) : points_(points) {
-        void* shared = ::mmap(nullptr, sizeof(Counter), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+        void* shared =
+            ::mmap(nullptr, sizeof(Counter), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
         if (shared == MAP_FAILED) {
             throw std::bad_alloc();
         }
@@ -140,7 +141,8 @@ public:
     int run(std::size_t jobs) {
         while (!members_.empty() || !queue_.empty()) {
             while (members_.size() < jobs && !queue_.empty()) {
-                members_.emplace_back([this](const Descriptor& to_pool) { ForkingWorker(queue_, to_pool).live(campaign_); });
+                members_.emplace_back(
+                    [this](const Descriptor& to_pool) { ForkingWorker(queue_, to_pool).live(campaign_); });
             }
             if (const int signal = serve_members()) {
                 return signal;

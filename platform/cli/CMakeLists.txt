@@ -14,3 +14,4 @@ function(flashvp_add_command)
 endfunction()
 
 flashvp_add_command(parts.cpp)
+flashvp_add_command(campaign_arguments.cpp LIBRARIES flashvp_campaign)

@@ -24,8 +24,8 @@ std::string json_list(const std::vector<Item>& items, Writer write) {
 }
 
 std::string series_json(const Series& series) {
-    return fmt::format(R"({{"name":{},"x":{},"y":{}}})", json_string(series.name), json_list(series.x, chart_number),
-                       json_list(series.y, chart_number));
+    return fmt::format(R"({{"name":{},"x":{},"y":{}}})", json_string(series.name),
+                       json_list(series.x, chart_number), json_list(series.y, chart_number));
 }
 
 std::string cell_at(const std::vector<double>& values, std::size_t place) {
@@ -38,8 +38,8 @@ std::string to_json(const Chart& chart) {
     constexpr std::array kinds{"bars", "columns", "lines", "areas", "dots"};
     return fmt::format(
         R"({{"kind":"{}","xTitle":{},"yTitle":{},"stacked":{},"logarithmicX":{},"labels":{},"series":{}}})",
-        kinds.at(static_cast<std::size_t>(chart.kind)), json_string(chart.x_title), json_string(chart.y_title),
-        chart.stacked, chart.logarithmic_x, json_list(chart.labels, json_string),
+        kinds.at(static_cast<std::size_t>(chart.kind)), json_string(chart.x_title),
+        json_string(chart.y_title), chart.stacked, chart.logarithmic_x, json_list(chart.labels, json_string),
         json_list(chart.series, series_json));
 }
 
@@ -55,7 +55,8 @@ Table to_table(const Chart& chart) {
     }
     Table table{{chart.x_title}, {}};
     for (const Series& series : chart.series) {
-        table.columns.push_back(series.name == chart.y_title ? series.name : series.name + ", " + chart.y_title);
+        table.columns.push_back(series.name == chart.y_title ? series.name
+                                                             : series.name + ", " + chart.y_title);
     }
     for (std::size_t i = 0; i < chart.labels.size(); ++i) {
         Row& row = table.rows.emplace_back(Row{chart.labels[i]});

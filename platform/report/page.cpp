@@ -100,8 +100,9 @@ void Page::table(const Table& table) {
 void Page::chart(const Chart& chart) {
     // The table is open until page.js has drawn the chart, so the page reads without scripts.
     has_charts_ = true;
-    body_ += fmt::format("<figure data-chart=\"{}\">{}<details open><summary>Data</summary>{}</details></figure>\n",
-                         html_text(to_json(chart)), element("figcaption", chart.title), table_html(to_table(chart)));
+    body_ += fmt::format(
+        "<figure data-chart=\"{}\">{}<details open><summary>Data</summary>{}</details></figure>\n",
+        html_text(to_json(chart)), element("figcaption", chart.title), table_html(to_table(chart)));
 }
 
 void Page::heat_map(std::string_view title, const std::vector<std::pair<std::string, std::uint64_t>>& cells) {
@@ -123,7 +124,8 @@ void Page::heat_map(std::string_view title, const std::vector<std::pair<std::str
 
 std::string Page::html() const {
     const bool draws = has_charts_ && !chart_library().empty();
-    return fmt::format(R"(<!DOCTYPE html>
+    return fmt::format(
+        R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -139,8 +141,8 @@ std::string Page::html() const {
 </body>
 </html>
 )",
-                       element("title", title_), page_style(), body_,
-                       draws ? fmt::format("<script>{}</script>\n<script>{}</script>", chart_library(), page_script()) : "");
+        element("title", title_), page_style(), body_,
+        draws ? fmt::format("<script>{}</script>\n<script>{}</script>", chart_library(), page_script()) : "");
 }
 
 }  // namespace flashvp
