@@ -28,6 +28,9 @@ struct AccessHints : CopyableExtension<AccessHints> {
     /// Out. Set when a read says "not yet" (a busy flash, an empty or full FIFO): the time until which asking
     /// again gives the same answer. The initiator sets it to 0 before each access.
     Picoseconds busy_until = 0;
+    /// Out, valid with `busy_until`. True if the read took a busy flash status out of a FIFO. "Asking again"
+    /// then means the whole exchange, with its register writes and inner polls, not this read alone.
+    bool whole_exchange = false;
 };
 
 /// The exact time of reads from a flash, for an initiator that reads through a DMI pointer. It belongs to the

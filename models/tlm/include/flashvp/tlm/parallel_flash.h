@@ -1,0 +1,42 @@
+#pragma once
+
+#include <flashvp/core/cfi_nor.h>
+#include <flashvp/tlm/flash_module.h>
+
+#include <memory>
+
+namespace flashvp {
+
+/// How a parallel flash is wired to the bus.
+struct ParallelBusConfig {
+    DataWidth width = DataWidth::x16;
+    bool page_mode = true;      ///< False gives every read cycle tACC.
+    bool keep_selected = true;  ///< CE# stays low between accesses, so the page stays open.
+    bool allow_dmi = true;      ///< False keeps every read exact for an initiator that lacks TimedDmi.
+};
+
+/// A parallel NOR flash behind an ideal memory controller, which splits each access into device cycles of
+/// exactly tACC, tPACC or tWC. Bus addresses count bytes. A write to half a word drives FFh on the other
+/// half. Rounding to a controller's clock and bus turnaround are left out. See CfiNor for what the chip
+/// models.
+class ParallelFlash final : public FlashModule {
+public:
+    BusSocket bus{"bus"};
+    OptionalOutput ready{"ready"};  ///< RY/BY#
+
+    /// Throws Error if the part is not parallel or lacks the width, or the options or the image are bad.
+    ParallelFlash(const sc_core::sc_module_name& name, const Part& part, const FlashOptions& options = {},
+                  const ParallelBusConfig& config = {});
+    ~ParallelFlash() override;
+
+    /// Also raises CE#.
+    CfiNor& core() override;
+    /// Raises CE#, which closes the page.
+    void deselect();
+
+private:
+    class Impl;
+    std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace flashvp
