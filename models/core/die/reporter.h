@@ -26,10 +26,12 @@ public:
     template <typename... Args>
     void violation(Rule rule, Picoseconds time, std::uint64_t address, fmt::format_string<Args...> message,
                    Args&&... args) const {
+        ++violation_count_;
         if (observer_ != nullptr) {
             report(rule, time, address, message, fmt::make_format_args(args...));
         }
     }
+    std::uint64_t violation_count() const { return violation_count_; }
     void not_modelled(Picoseconds time, std::string_view feature) const;
 
     /// These three fill in the event's device.
@@ -46,6 +48,7 @@ private:
     std::string device_;
     Observer* observer_ = nullptr;
     bool wants_traffic_ = false;
+    mutable std::uint64_t violation_count_ = 0;
 };
 
 }  // namespace flashvp

@@ -25,12 +25,13 @@ struct CopyableExtension : tlm::tlm_extension<Derived> {
 /// What a CPU and a flash can tell each other about one access.
 struct AccessHints : CopyableExtension<AccessHints> {
     bool instruction_fetch = false;
-    /// Out. Set when a read says "not yet" (a busy flash, an empty or full FIFO): the time until which asking
-    /// again gives the same answer. The initiator sets it to 0 before each access.
+    /// Out. Set when a read with no side effect says "not yet" (an empty or full FIFO, a watermark): a time
+    /// before which the same read gives the same value, or `never`. The initiator zeroes it before each
+    /// access.
     Picoseconds busy_until = 0;
-    /// Out, valid with `busy_until`. True if the read took a busy flash status out of a FIFO. "Asking again"
-    /// then means the whole exchange, with its register writes and inner polls, not this read alone.
-    bool whole_exchange = false;
+    /// Out. Set on every access while the flash behind the target is busy, unless the access broke a rule:
+    /// when its status next changes. The initiator zeroes it before each access.
+    Picoseconds operation_until = 0;
 };
 
 /// The exact time of reads from a flash, for an initiator that reads through a DMI pointer. It belongs to the

@@ -30,8 +30,9 @@ struct SpiTransfer : CopyableExtension<SpiTransfer> {
     /// Only for targets with SpiTargetInfo::takes_start_times. Unless `never`, the transfer begins at this
     /// absolute time, which may have passed, and the delay is neither read nor changed.
     Picoseconds start = never;
-    /// Out. If the clocks carried a status that says busy, the time until which it will say so; otherwise 0.
-    Picoseconds busy_until = 0;
+    /// Out. While the device is busy, when its status next changes; otherwise 0.
+    Picoseconds operation_until = 0;
+    bool broke_rule = false;  ///< Out. The device reported a violation.
 };
 
 /// Goes with a transport_dbg call of no bytes. A target that ignores it is served at the kernel's pace.
