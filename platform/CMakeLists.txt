@@ -9,6 +9,7 @@ endfunction()
 
 add_subdirectory(log)
 add_subdirectory(net)
+add_subdirectory(image)
 add_subdirectory(output)
 add_subdirectory(campaign)
 add_subdirectory(report)

@@ -97,7 +97,7 @@ struct CommandHelp {
     std::vector<std::string> examples;  ///< Whole command lines.
 };
 
-/// A subcommand. Each has a file of its own and a line in commands.h and commands.cpp.
+/// A subcommand. NAME.cpp defines `std::unique_ptr<Command> make_NAME_command()`; CMakeLists.txt lists it.
 class Command {
 public:
     virtual ~Command() = default;

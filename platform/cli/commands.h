@@ -9,11 +9,7 @@ namespace flashvp {
 
 using Commands = std::vector<std::unique_ptr<Command>>;
 
-/// In the order of `flashvp --help`.
+/// One for each flashvp_add_command() in CMakeLists.txt, in that order.
 Commands make_commands();
-
-// Each is defined in the file of its name.
-
-std::unique_ptr<Command> make_parts_command();
 
 }  // namespace flashvp

@@ -1,6 +1,6 @@
 #include <flashvp/core/part.h>
 
-#include "cli/commands.h"
+#include "cli/command.h"
 #include "core/part/part_data.h"
 #include "core/text/units.h"
 #include "log/output.h"

@@ -47,26 +47,22 @@ struct Image {
     std::string path;
     ImageFormat format = ImageFormat::raw;
     /// In order of address, none empty, none overlapping. ELF segments are at their load addresses, without
-    /// the zeros of .bss. Raw and $readmemh addresses are offsets.
+    /// the zeros of .bss. A raw file is one segment at 0.
     std::vector<ImageSegment> segments;
     std::optional<std::uint64_t> entry;
     unsigned elf_bits = 0;  ///< 32 or 64 for ELF.
     SymbolTable symbols;
 
     /// False if the addresses are offsets into whichever device the image is meant for.
-    bool has_addresses() const { return format != ImageFormat::raw && format != ImageFormat::readmemh; }
+    bool has_addresses() const;
 };
 
 /// Reads a file whose format is told from its content. Throws Error, naming the file and line, if it is
-/// damaged or empty.
+/// damaged or empty, or is an ELF file for another machine than RISC-V.
 Image load_image(const std::string& path);
-/// The same, and also refuses an ELF file for another machine than RISC-V.
+/// The same, and also refuses text in none of the formats, which would otherwise count as raw.
 Image load_firmware(const std::string& path);
 /// As load_image(), from the bytes of a file called `name`.
 Image parse_image(std::string_view bytes, const std::string& name);
-
-/// Throws Error if the file exists and is not raw. Call it before a file becomes a flash's backing image,
-/// which is rewritten in place. `advice` ends the message.
-void require_raw_image(const std::string& path, std::string_view advice);
 
 }  // namespace flashvp
