@@ -18,6 +18,7 @@ function(flashvp_add_command file)
     set(command_calls "${command_calls}" PARENT_SCOPE)
 endfunction()
 
+flashvp_add_command(script.cpp LIBRARIES flashvp_image flashvp_script)
 flashvp_add_command(parts.cpp)
 
 configure_file(commands.cpp.in commands.cpp @ONLY)

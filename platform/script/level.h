@@ -56,7 +56,15 @@ struct LevelFactory {
     std::unique_ptr<CfiLevel> (*cfi)(const Part& part, const FlashOptions& options, DataWidth width);
 };
 
-/// Each is defined in the file of its name.
-LevelFactory core_level();
+/// The factory of two classes whose constructors take those arguments.
+template <typename Spi, typename Cfi>
+LevelFactory level_factory() {
+    return {[](const Part& part, const FlashOptions& options) -> std::unique_ptr<SpiLevel> {
+                return std::make_unique<Spi>(part, options);
+            },
+            [](const Part& part, const FlashOptions& options, DataWidth width) -> std::unique_ptr<CfiLevel> {
+                return std::make_unique<Cfi>(part, options, width);
+            }};
+}
 
 }  // namespace flashvp
