@@ -1,3 +1,16 @@
-flashvp_add_model_library(core die/reporter.cpp)
+set(parts_dir "${PROJECT_SOURCE_DIR}/models/parts")
+set(embed_script "${PROJECT_SOURCE_DIR}/scripts/cmake/EmbedParts.cmake")
+file(GLOB part_files CONFIGURE_DEPENDS "${parts_dir}/*.toml")
+add_custom_command(OUTPUT builtin_files.cpp
+    COMMAND "${CMAKE_COMMAND}" "-DPARTS=${parts_dir}" -DOUTPUT=builtin_files.cpp -P "${embed_script}"
+    DEPENDS ${part_files} "${embed_script}" VERBATIM)
+
+flashvp_add_model_library(core builtin_files.cpp
+    die/cell_array.cpp die/die.cpp die/flash.cpp die/operation_timer.cpp die/reporter.cpp die/violation.cpp
+    part/busy_time.cpp part/part.cpp part/part_file.cpp part/pin_timing.cpp
+    storage/blank_memory.cpp storage/file.cpp storage/image_file.cpp storage/state_file.cpp
+    storage/state_format.cpp
+    text/encoding.cpp text/setting.cpp text/setting_toml.cpp text/setting_value.cpp text/text_file.cpp
+    text/units.cpp text/words.cpp)
 target_link_libraries(flashvp_core PRIVATE tomlplusplus::tomlplusplus)
 target_sources(flashvp_core PRIVATE text/readmemh.cpp)

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <map>
 #include <random>
+#include <vector>
 
 namespace flashvp {
 
@@ -35,7 +36,7 @@ public:
 
 private:
     void forget_weak_bits(std::uint64_t address, std::size_t count);
-    std::uint8_t random_bits(double share);
+    void fill_with_random_bits(std::vector<std::uint8_t>& cells, double share);
 
     PersistentBytes& bytes_;
     std::mt19937_64 random_;

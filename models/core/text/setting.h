@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <initializer_list>
 #include <limits>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -28,7 +29,8 @@ public:
 
     /// Tables merge key by key; anything else is replaced.
     void merge(const Setting& overrides);
-    /// Applies "dotted.key=value". `origin`, such as "--set", stands for the file in errors.
+    /// Applies "dotted.key=value"; a number in the key picks an element of a list. `origin`, such as "--set",
+    /// stands for the file in errors.
     void assign(std::string_view assignment, const std::string& origin);
     /// Removes a key from this table and returns its value, or an empty table.
     Setting take(std::string_view key);
@@ -99,10 +101,15 @@ private:
 
     Setting* child(std::string_view key);
     const Setting* child(std::string_view key) const;
+    Setting& child_to_assign(std::string_view key, const std::string& origin);
+    Setting empty_table(std::string_view key) const;
+    void note_asked(std::string_view key) const;
+    const std::string& scalar(std::string_view expected) const;
+    std::string place() const;
     void require_table() const;
     void rename(const std::string& parent_key, const std::string& key);
     template <typename Parser>
-    auto parsed_by(Parser parser) const;
+    auto parsed_by(Parser parser, std::string_view expected) const;
 
     Kind kind_ = Kind::table;
     std::string key_;
@@ -114,6 +121,7 @@ private:
     bool unconfirmed_ = false;
     mutable std::vector<std::string> asked_keys_;
     mutable bool free_keys_ = false;
+    mutable std::vector<std::shared_ptr<Setting>> absent_tables_;
 };
 
 }  // namespace flashvp

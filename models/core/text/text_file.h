@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdio>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -35,7 +34,6 @@ private:
     class Source;
     std::string name_;
     std::unique_ptr<Source> source_;
-    std::string line_;
     std::size_t line_number_ = 0;
 };
 

@@ -16,6 +16,8 @@ std::vector<std::string_view> split_words(std::string_view text);
 
 /// Users' text in quotes for a message: shortened, with control characters escaped.
 std::string quoted_text(std::string_view text);
+/// Insertions, deletions and changes of a letter, ignoring case.
+std::size_t edit_distance(std::string_view a, std::string_view b);
 /// The choice that is fewest edits from `word`; empty if there are no choices.
 std::string nearest(std::string_view word, const std::vector<std::string>& choices);
 /// A message such as: unknown part 'at25'; the nearest is 'at25dq321'.

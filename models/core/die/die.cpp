@@ -1,0 +1,122 @@
+#include "core/die/die.h"
+
+#include <flashvp/core/error.h>
+
+#include "core/part/part_data.h"
+#include "core/storage/image_file.h"
+#include "core/storage/state_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace flashvp {
+namespace {
+
+/// Erase counts are stored little-endian.
+constexpr std::size_t count_bytes = 4;
+
+FlashOptions checked(FlashOptions options) {
+    constexpr double max_busy_scale = 100;
+    if (!(options.busy_scale >= 0 && options.busy_scale <= max_busy_scale)) {
+        throw Error(
+            fmt::format("the busy scale is {}; it must be from 0 to {}", options.busy_scale, max_busy_scale));
+    }
+    return options;
+}
+
+std::uint32_t saturating_sum(std::uint64_t a, std::uint64_t b) {
+    return std::min<std::uint64_t>(a + b, std::numeric_limits<std::uint32_t>::max());
+}
+
+std::uint32_t stored_count(const PersistentBytes& counts, std::uint64_t unit) {
+    std::uint32_t count = 0;
+    for (std::size_t i = 0; i < count_bytes; ++i) {
+        count |= std::uint32_t{counts[unit * count_bytes + i]} << 8 * i;
+    }
+    return count;
+}
+
+}  // namespace
+
+Die::Die(Part flash_part, FlashOptions flash_options)
+    : part(std::move(flash_part)),
+      options(checked(std::move(flash_options))),
+      reporter(options.name.empty() ? part.name() : options.name),
+      image_(std::make_unique<ImageFile>(options.image, part.size(), options.copy_on_write,
+                                         [this] { state_->create_if_missing(); })),
+      state_(std::make_unique<StateFile>(options.image.empty() ? "" : options.image + ".state", part.name(),
+                                         options.copy_on_write, image_->missing())),
+      erase_counts_(state_->section(
+          "erase-counts", std::vector<std::uint8_t>(part.size() / part.data().wear_unit * count_bytes))),
+      cells(*image_, options.seed, options.unstable_bits) {}
+
+Die::~Die() = default;
+
+PersistentBytes& Die::non_volatile(std::string_view name, const std::vector<std::uint8_t>& shipped) {
+    return state_->section(name, shipped);
+}
+
+void Die::create_missing_image() {
+    image_->create_if_missing();
+}
+
+void Die::detach_image() {
+    image_->stop_keeping_changes();
+    state_->stop_keeping_changes();
+}
+
+Picoseconds Die::duration(const BusyTime& time) const {
+    const Picoseconds chosen = options.corner == Corner::maximum ? time.maximum : time.typical;
+    if (options.busy_scale == 1) {
+        return chosen;
+    }
+    return static_cast<Picoseconds>(std::round(static_cast<double>(chosen) * options.busy_scale));
+}
+
+void Die::inject_fault(Fault fault, std::uint64_t address) {
+    faults_.emplace_back(fault, address);
+}
+
+bool Die::take_fault(Fault fault, std::uint64_t address, std::uint64_t size) {
+    const auto found = std::find_if(faults_.begin(), faults_.end(), [&](const auto& injected) {
+        return injected.first == fault && injected.second - address < size;
+    });
+    if (found == faults_.end()) {
+        return false;
+    }
+    faults_.erase(found);
+    return true;
+}
+
+bool Die::count_erase(Picoseconds now, std::uint64_t address, std::uint64_t size) {
+    const std::uint64_t unit_bytes = part.data().wear_unit;
+    const std::uint64_t first = address / unit_bytes;
+    std::uint64_t most_worn = address;
+    std::vector<std::uint8_t> counts;
+    for (std::uint64_t unit = first; unit * unit_bytes < address + size; ++unit) {
+        const std::uint32_t count = saturating_sum(stored_count(erase_counts_, unit), 1);
+        for (std::size_t i = 0; i < count_bytes; ++i) {
+            counts.push_back(count >> 8 * i);
+        }
+        most_worn = erase_count(unit * unit_bytes) > erase_count(most_worn) ? unit * unit_bytes : most_worn;
+    }
+    erase_counts_.write(first * count_bytes, counts.data(), counts.size());
+
+    if (erase_count(most_worn) <= part.data().rated_cycles) {
+        return true;
+    }
+    reporter.violation(
+        Rule::worn_out, now, most_worn,
+        "this is erase {} of a sector rated for {} cycles; {}. Spread erases over more sectors",
+        erase_count(most_worn), part.data().rated_cycles,
+        options.fail_when_worn ? "the erase fails" : "it is erased, but a real one may fail");
+    return !options.fail_when_worn;
+}
+
+std::uint32_t Die::erase_count(std::uint64_t address) const {
+    return saturating_sum(stored_count(erase_counts_, address % part.size() / part.data().wear_unit),
+                          options.initial_wear);
+}
+
+}  // namespace flashvp

@@ -1,0 +1,59 @@
+#include <flashvp/core/error.h>
+#include <flashvp/core/violation.h>
+
+#include "core/text/units.h"
+#include "core/text/words.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace flashvp {
+namespace {
+
+/// In the order of Rule.
+constexpr std::array rule_names{
+    "write-not-enabled",
+    "page-wrap",
+    "page-overrun",
+    "malformed-command",
+    "not-erased",
+    "protected",
+    "busy",
+    "quad-not-enabled",
+    "wrong-lanes",
+    "dummy-clocks",
+    "clock-too-fast",
+    "unknown-command",
+    "buffer-abort",
+    "suspended-access",
+    "suspend-starved",
+    "ecc-disabled",
+    "worn-out",
+    "stale-cache",
+    "pin-timing",
+    "bus-contention",
+};
+static_assert(rule_names.size() == static_cast<std::size_t>(Rule::bus_contention) + 1);
+
+}  // namespace
+
+std::string_view rule_name(Rule rule) {
+    return rule_names.at(static_cast<std::size_t>(rule));
+}
+
+Rule parse_rule(std::string_view name) {
+    for (std::size_t index = 0; index < rule_names.size(); ++index) {
+        if (equal_ignoring_case(rule_names[index], name)) {
+            return static_cast<Rule>(index);
+        }
+    }
+    throw Error(unknown_choice("rule", name, {rule_names.begin(), rule_names.end()}));
+}
+
+std::string to_string(const Violation& violation) {
+    return fmt::format("[{}] {} at {}, address 0x{:06x}: {}", rule_name(violation.rule), violation.device,
+                       format_time(violation.time), violation.address, violation.message);
+}
+
+}  // namespace flashvp

@@ -1,0 +1,92 @@
+#include <flashvp/core/part.h>
+
+#include "core/cfi/cfi_part.h"
+#include "core/part/part_data.h"
+#include "core/part/part_file.h"
+#include "core/spi/spi_part.h"
+#include "core/text/units.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace flashvp {
+namespace {
+
+constexpr std::uint64_t smallest_part = 1 << 10;
+constexpr std::uint64_t largest_part = std::uint64_t{4} << 30;
+constexpr std::uint64_t max_wear_units = 1 << 20;
+
+std::uint64_t power_of_two_size(const Setting& setting, std::uint64_t min, std::uint64_t max) {
+    const std::uint64_t size = setting.size();
+    if (size < min || size > max || (size & (size - 1)) != 0) {
+        setting.fail(fmt::format("{} is not a power of two from {} to the limit of {}", format_size(size),
+                                 format_size(min), format_size(max)));
+    }
+    return size;
+}
+
+std::vector<std::string> texts_of(const Setting& root, std::string_view key) {
+    std::vector<std::string> texts;
+    for (const Setting* item : root.items(key)) {
+        texts.push_back(item->text());
+    }
+    return texts;
+}
+
+}  // namespace
+
+Part make_part(PartKeys keys) {
+    auto data = std::make_shared<PartData>();
+    data->name = std::move(keys.name);
+    data->settings = std::move(keys.settings);
+    const Setting& root = data->settings;
+
+    data->description = root.text_or("description", "");
+    data->sources = texts_of(root, "sources");
+    data->not_modelled = texts_of(root, "not_modelled");
+    data->interface =
+        root.at("interface").choice<Interface>({{"spi", Interface::spi}, {"parallel", Interface::parallel}});
+    data->size = power_of_two_size(root.at("size"), smallest_part, largest_part);
+    data->wear_unit = power_of_two_size(root.at("wear_unit"),
+                                        std::max<std::uint64_t>(data->size / max_wear_units, 1), data->size);
+    data->rated_cycles = root.integer_or("rated_cycles", 100'000, 1, 1'000'000'000);
+    if (data->interface == Interface::spi) {
+        data->spi_pins = read_spi_pin_timing(root.table("pins"));
+        data->spi = read_spi_part(root, *data);
+    } else {
+        data->cfi_pins = read_cfi_pin_timing(root.table("pins"));
+        data->cfi = read_cfi_part(root, *data);
+    }
+    root.reject_unknown();
+    return Part(std::move(data));
+}
+
+Part::Part(std::shared_ptr<const PartData> data) : data_(std::move(data)) {}
+
+Part Part::load(const std::string& name_or_path) {
+    return make_part(find_part_keys(name_or_path));
+}
+
+std::vector<std::string> Part::builtin_names() {
+    return builtin_part_names();
+}
+
+const std::string& Part::name() const {
+    return data_->name;
+}
+
+const std::string& Part::description() const {
+    return data_->description;
+}
+
+Interface Part::interface() const {
+    return data_->interface;
+}
+
+std::uint64_t Part::size() const {
+    return data_->size;
+}
+
+}  // namespace flashvp

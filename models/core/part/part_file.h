@@ -1,0 +1,28 @@
+#pragma once
+
+#include <flashvp/core/part.h>
+
+#include "core/text/setting.h"
+
+#include <string>
+#include <vector>
+
+namespace flashvp {
+
+/// The keys of one part, merged over all that it extends, but not yet checked.
+struct PartKeys {
+    std::string name;
+    Setting settings;
+};
+
+std::vector<std::string> builtin_part_names();
+
+/// A built-in part by name, or a part file by path. Throws Error.
+PartKeys find_part_keys(const std::string& name_or_path);
+/// The same, named by a setting: a path is relative to the setting's file, and errors give its place.
+PartKeys find_part_keys(const Setting& name_or_path);
+
+/// Reads and checks every key. Throws Error.
+Part make_part(PartKeys keys);
+
+}  // namespace flashvp
