@@ -23,3 +23,5 @@ function(flashvp_add_test name)
                          NO_PRETTY_VALUES PROPERTIES LABELS ${arg_LABEL} TIMEOUT ${arg_TIMEOUT})
 endfunction()
 
+add_subdirectory(platform/campaign)
+add_subdirectory(platform/report)

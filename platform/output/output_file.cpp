@@ -52,7 +52,8 @@ void OutputFile::write(std::string_view text) {
     }
 }
 
-void OutputFile::commit() {
+void OutputFile::commit(std::string_view last) {
+    write(last);
     if (write_error_ != 0) {
         fail(write_error_);
     }
@@ -74,9 +75,7 @@ void require_writable(const std::string& path) {
 }
 
 void write_whole_file(const std::string& path, std::string_view text) {
-    OutputFile file(path);
-    file.write(text);
-    file.commit();
+    OutputFile(path).commit(text);
 }
 
 }  // namespace flashvp

@@ -19,7 +19,8 @@ public:
 
     /// Never throws, so that observers can call it; commit() reports a failure.
     void write(std::string_view text);
-    void commit();
+    /// Writes `last`, and puts the file in its place.
+    void commit(std::string_view last = "");
 
 private:
     [[noreturn]] void fail(int error) const;

@@ -27,8 +27,8 @@ struct Chart {
     std::string title;
     std::string x_title;  ///< Of the labels, or of `x`.
     std::string y_title;  ///< Of the values.
-    std::vector<std::string> labels;
-    std::vector<Series> series;
+    std::vector<std::string> labels = {};
+    std::vector<Series> series = {};
     bool stacked = false;
     bool logarithmic_x = false;
 };

@@ -1,0 +1,1 @@
+flashvp_add_test(campaign SOURCES campaign_test.cpp LIBRARIES flashvp_campaign flashvp_log)

@@ -1,0 +1,1 @@
+flashvp_add_test(report SOURCES page_test.cpp LIBRARIES flashvp_report)
