@@ -1,0 +1,249 @@
+#include <flashvp/core/cfi_nor.h>
+#include <flashvp/core/error.h>
+
+#include "core/cfi/chip.h"
+#include "core/die/wire_probe.h"
+#include "core/part/part_data.h"
+#include "core/text/words.h"
+
+#include <algorithm>
+
+namespace flashvp {
+namespace {
+
+void require_width(const Part& part, DataWidth width) {
+    if (width == DataWidth::x8 && !part.data().cfi->features.byte_mode) {
+        throw Error(fmt::format("{} has no byte mode; use x16", part.name()));
+    }
+}
+
+const CfiBusTiming& timing_of_speed(const Part& part, const std::string& speed) {
+    std::vector<std::string> names;
+    for (const CfiSpeed& option : part.data().cfi->speeds) {
+        if (speed.empty() || equal_ignoring_case(speed, option.name)) {
+            return option.timing;
+        }
+        names.push_back(option.name);
+    }
+    throw Error(fmt::format("{}: {}", part.name(), unknown_choice("speed option", speed, names)));
+}
+
+/// Runs before the image is opened.
+const Part& usable_parallel_part(const Part& part, const FlashOptions& options, DataWidth width) {
+    if (part.interface() != Interface::parallel) {
+        throw Error(fmt::format("{} is a serial part; a parallel one is needed here", part.name()));
+    }
+    require_width(part, width);
+    timing_of_speed(part, options.speed);
+    return part;
+}
+
+}  // namespace
+
+/// The bus interface: time, width, page mode, and what observers hear of each cycle.
+class CfiNor::Impl {
+public:
+    explicit Impl(Die& flash_die)
+        : die(flash_die),
+          timing(timing_of_speed(die.part, die.options.speed)),
+          chip(*die.part.data().cfi, die),
+          cells_(die.cells.data()),
+          address_mask_(die.cells.size() - 1),
+          page_mask_(~std::uint64_t{timing.page_bytes - 1}) {}
+
+    void advance(Picoseconds now) {
+        now_ = std::max(now_, now);
+        if (now_ >= chip.sequencer().next_change()) {
+            settle();
+        }
+    }
+
+    CfiRead read(Picoseconds now, std::uint64_t address, bool is_fetch) {
+        advance(now);
+        const cfi::BusCycle cycle = cycle_at(address, 0);
+        if (plain_reads_ && !watched()) {
+            return read_in_page(cycle, cycle.value_at(cells_ + cycle.address));
+        }
+        return read_from_chip(now, cycle, is_fetch);
+    }
+
+    void latch(Picoseconds now, std::uint64_t address, std::uint16_t data) {
+        advance(now);
+        close_page();
+        plain_reads_ = false;
+        const bool is_data = chip.write(cycle_at(address, data));
+        advance(now);  // Some suspends and refusals take no time.
+        if (die.reporter.wants_traffic()) {
+            PhaseEvent event{{}, is_data ? Phase::data : Phase::command};
+            event.duration = std::min(now, timing.write_cycle);
+            event.start = now - event.duration;
+            event.bytes_written = is_data ? cycle_bytes : 0;
+            die.reporter.phase(event);
+        }
+    }
+
+    Picoseconds restart(Picoseconds now, Picoseconds recovery) {
+        advance(now);
+        close_page();
+        plain_reads_ = false;
+        polled_busy_until = 0;
+        const bool recovering = chip.sequencer().state() == cfi::Sequencer::State::recovering;
+        const Picoseconds ready_at =
+            std::max(now_ + recovery, recovering ? chip.sequencer().next_change() : 0);
+        chip.restart(now_, ready_at);
+        return ready_at;
+    }
+
+    void close_page() { open_page_ = no_page; }
+
+    Die& die;
+    const CfiBusTiming timing;
+    cfi::Chip chip;
+    std::uint8_t cycle_bytes = 2;
+    Picoseconds polled_busy_until = 0;
+
+private:
+    static constexpr std::uint64_t no_page = ~std::uint64_t{0};
+
+    bool watched() const { return die.probe != nullptr || die.reporter.wants_traffic(); }
+
+    cfi::BusCycle cycle_at(std::uint64_t address, std::uint16_t data) const {
+        cfi::BusCycle cycle{now_, address * cycle_bytes & address_mask_, data, cycle_bytes};
+        cycle.data &= cycle.all_ones();
+        return cycle;
+    }
+
+    CfiRead read_in_page(const cfi::BusCycle& cycle, std::uint16_t data) {
+        const std::uint64_t page = cycle.address & page_mask_;
+        const bool hit = page == open_page_;
+        open_page_ = page;
+        return {data, hit ? timing.page_access : timing.random_access};
+    }
+
+    void settle();
+    CfiRead read_from_chip(Picoseconds start, const cfi::BusCycle& cycle, bool is_fetch);
+
+    const std::uint8_t* const cells_;
+    const std::uint64_t address_mask_;
+    const std::uint64_t page_mask_;
+    Picoseconds now_ = 0;
+    std::uint64_t open_page_ = no_page;
+    bool plain_reads_ = false;  // chip.reads_array() has held since the last read
+};
+
+void CfiNor::Impl::settle() {
+    cfi::Sequencer& sequencer = chip.sequencer();
+    while (sequencer.next_change() <= now_ && sequencer.next_change() != never) {
+        sequencer.step();
+    }
+}
+
+CfiRead CfiNor::Impl::read_from_chip(Picoseconds start, const cfi::BusCycle& cycle, bool is_fetch) {
+    using Source = cfi::Reading::Source;
+    const cfi::Reading reading = chip.read(cycle, is_fetch);
+    const bool from_array = reading.source == Source::array;
+    const bool page_hit = from_array && (cycle.address & page_mask_) == open_page_;
+    CfiRead result{reading.data, timing.random_access};
+    if (from_array) {
+        result = read_in_page(cycle, reading.data);
+        plain_reads_ = chip.reads_array();
+    } else {
+        close_page();
+    }
+    // A status that 70h captured may say busy of an operation that has since ended.
+    const Picoseconds next_change = chip.sequencer().next_change();
+    polled_busy_until = reading.source == Source::busy_status && next_change != never ? next_change : 0;
+
+    if (die.reporter.wants_traffic()) {
+        die.reporter.phase(
+            {{}, Phase::data, start, result.duration, from_array ? cycle.bytes : 0U, 0, page_hit});
+    }
+    if (die.probe != nullptr) {
+        die.probe->on_read(start, cycle.bus_address(), result);
+    }
+    return result;
+}
+
+CfiNor::CfiNor(const Part& part, const FlashOptions& options, DataWidth width)
+    : Flash(usable_parallel_part(part, options, width), options), impl_(std::make_unique<Impl>(die())) {
+    set_width(width);
+    die().create_missing_image();
+}
+
+CfiNor::~CfiNor() = default;
+
+DataWidth CfiNor::width() const {
+    return impl_->cycle_bytes == 2 ? DataWidth::x16 : DataWidth::x8;
+}
+
+void CfiNor::set_width(DataWidth width) {
+    require_width(part(), width);
+    impl_->cycle_bytes = width == DataWidth::x16 ? 2 : 1;
+}
+
+const CfiBusTiming& CfiNor::timing() const {
+    return impl_->timing;
+}
+
+CfiRead CfiNor::read(Picoseconds now, std::uint64_t address) {
+    return impl_->read(now, address, false);
+}
+
+CfiRead CfiNor::fetch(Picoseconds now, std::uint64_t address) {
+    return impl_->read(now, address, true);
+}
+
+Picoseconds CfiNor::write(Picoseconds now, std::uint64_t address, std::uint16_t data) {
+    if (die().probe != nullptr) {
+        die().probe->on_write(now, address, data);
+    }
+    impl_->latch(now + impl_->timing.write_cycle, address, data);
+    return impl_->timing.write_cycle;
+}
+
+void CfiNor::latch(Picoseconds now, std::uint64_t address, std::uint16_t data) {
+    impl_->latch(now, address, data);
+}
+
+void CfiNor::deselect() {
+    impl_->close_page();
+    if (die().probe != nullptr) {
+        die().probe->on_deselect();
+    }
+}
+
+bool CfiNor::ready(Picoseconds now) {
+    impl_->advance(now);
+    return impl_->chip.sequencer().state() == cfi::Sequencer::State::ready;
+}
+
+bool CfiNor::reads_array() const {
+    return impl_->chip.reads_array();
+}
+
+Picoseconds CfiNor::polled_busy_until() const {
+    return impl_->polled_busy_until;
+}
+
+void CfiNor::advance(Picoseconds now) {
+    impl_->advance(now);
+}
+
+Picoseconds CfiNor::next_change() const {
+    return impl_->chip.sequencer().next_change();
+}
+
+void CfiNor::set_wp_pin(Picoseconds now, bool high) {
+    impl_->advance(now);
+    impl_->chip.set_wp_pin(high);
+}
+
+Picoseconds CfiNor::reset(Picoseconds now) {
+    return impl_->restart(now, part().data().cfi->times.reset);
+}
+
+Picoseconds CfiNor::power_cycle(Picoseconds now) {
+    return impl_->restart(now, part().data().cfi->times.power_up);
+}
+
+}  // namespace flashvp

@@ -1,0 +1,132 @@
+#include "core/cfi/chip.h"
+
+#include "core/text/units.h"
+
+#include <utility>
+
+namespace flashvp::cfi {
+namespace {
+
+constexpr std::uint32_t sector_protection_word = 0x02;
+constexpr std::uint32_t indicator_word = 0x03;
+constexpr std::uint16_t wp_guards_top_bit = 0x10;
+constexpr std::uint16_t ecc_disabled_bit = 0x08;
+
+std::uint16_t read_value(CellArray& cells, std::uint64_t offset, const BusCycle& cycle) {
+    std::uint8_t bytes[2] = {};
+    cells.read(offset, bytes, cycle.bytes);
+    return cycle.value_at(bytes);
+}
+
+}  // namespace
+
+bool Chip::reads_array() const {
+    return sequencer_.state() == State::ready && (mode_ == array_mode || mode_ == bypass_mode) &&
+           !captured_status_ && !sequencer_.any_suspended() && die_.cells.stable();
+}
+
+Reading Chip::read(const BusCycle& cycle, bool is_fetch) {
+    const State state = sequencer_.state();
+    if (state == State::recovering || (is_fetch && state != State::ready)) {
+        report_busy_read(cycle);
+    }
+    if (captured_status_) {
+        const Reading status = *captured_status_;
+        captured_status_.reset();
+        return status;
+    }
+    switch (state) {
+    case State::erase_window:
+    case State::running: return {sequencer_.poll(cycle.address), Reading::Source::busy_status};
+    case State::failed:
+    case State::aborted: return {sequencer_.poll(cycle.address)};
+    case State::recovering: return {cycle.all_ones()};
+    default: return read_while_ready(cycle, is_fetch);
+    }
+}
+
+Reading Chip::read_while_ready(const BusCycle& cycle, bool is_fetch) {
+    switch (mode_) {
+    case array_mode:
+    case bypass_mode: return read_cells(cycle, is_fetch);
+    case autoselect_mode:
+    case query_mode:
+        if (part_.features.overlays_follow_sector && !entry_sector_.contains(cycle.address)) {
+            return read_cells(cycle, is_fetch);
+        }
+        // A-1 takes no part: x8 gives the low byte at both addresses.
+        return {static_cast<std::uint16_t>(read_identity(cycle) & cycle.all_ones())};
+    case secure_silicon_mode:
+        if (!secure_.overlays(cycle.address)) {
+            return read_cells(cycle, is_fetch);
+        }
+        return {secure_.readable(cycle.address)
+                    ? read_value(secure_.cells, secure_.offset_of(cycle.address), cycle)
+                    : cycle.all_ones()};
+    case ecc_status_mode: return {ecc_.disabled(cycle.address) ? ecc_disabled_bit : std::uint16_t{0}};
+    default: return {protection_.read(mode_, cycle)};
+    }
+}
+
+Reading Chip::read_cells(const BusCycle& cycle, bool is_fetch) {
+    if (sequencer_.in_suspended_program(cycle.address)) {
+        die_.reporter.violation(
+            Rule::suspended_access, cycle.time, cycle.address,
+            "read in the {} whose program is suspended. The data are invalid. Read elsewhere, "
+            "or resume (30h) and let the program end",
+            part_.features.program_suspend_hides_sector ? "sector" : "write-buffer page");
+        return {static_cast<std::uint16_t>(read_value(die_.cells, cycle.address, cycle) ^ cycle.all_ones())};
+    }
+    if (!sequencer_.in_suspended_erase(cycle.address)) {
+        return {read_value(die_.cells, cycle.address, cycle), Reading::Source::array};
+    }
+    // Polling a suspended sector is correct use. A host that walks through it is after data.
+    if (std::exchange(after_suspended_read_, cycle.address + cycle.bytes) == cycle.address || is_fetch) {
+        die_.reporter.violation(
+            Rule::suspended_access, cycle.time, cycle.address,
+            "{} sector {}, whose erase is suspended. The part gave polling status, not data. "
+            "Read other sectors, or resume (30h) and let the erase end",
+            is_fetch ? "code fetch from" : "read through", part_.sectors.at(cycle.address).index);
+    }
+    return {sequencer_.poll_suspended_erase()};
+}
+
+std::uint16_t Chip::read_identity(const BusCycle& cycle) const {
+    const CfiIdentity& identity = part_.identity;
+    const CfiSector sector = part_.sectors.at(cycle.address);
+    const std::uint64_t word = (cycle.address - sector.address) / 2 % identity.repeat;
+    const bool is_id = word < CfiIdentity::id_words;
+    const bool in_own_mode = identity.layout == CfiIdLayout::merged || is_id == (mode_ == autoselect_mode);
+    const bool shown =
+        in_own_mode || (identity.layout == CfiIdLayout::id_in_cfi && is_id && word != sector_protection_word);
+    if (!shown || word >= identity.words.size()) {
+        return identity.undefined;
+    }
+    if (word == sector_protection_word) {
+        return protection_.has_protection_bit(sector.index) ? 1 : 0;
+    }
+    if (word == indicator_word) {
+        return identity.words[word] | secure_.id_bits() |
+               (part_.protection.wp_guards_top ? wp_guards_top_bit : 0);
+    }
+    return identity.words[word];
+}
+
+void Chip::report_busy_read(const BusCycle& cycle) const {
+    const State state = sequencer_.state();
+    if (state == State::recovering) {
+        die_.reporter.violation(
+            Rule::busy, cycle.time, cycle.address,
+            "read while the part recovers from reset or power-up. It gave no data. Wait {} "
+            "longer, or for RY/BY#",
+            format_time(sequencer_.next_change() - cycle.time));
+        return;
+    }
+    die_.reporter.violation(
+        Rule::busy, cycle.time, cycle.address,
+        "code fetch during {}. The part gave status bits, not instructions. Run the flash "
+        "driver, and any interrupt handler, from RAM",
+        state == State::failed || state == State::aborted ? "an uncleared error" : sequencer_.current().name);
+}
+
+}  // namespace flashvp::cfi

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "core/cfi/cfi_part.h"
+#include "core/cfi/ecc_pages.h"
+#include "core/cfi/protection.h"
+#include "core/die/die.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace flashvp::cfi {
+
+/// The one-time programmable regions, which can be laid over the start of a sector.
+class SecureSilicon {
+public:
+    SecureSilicon(const CfiPart& part, Die& die, const Protection& protection)
+        : cells(die.non_volatile("otp", std::vector<std::uint8_t>(
+                                            part.secure_region_size * part.secure_regions.size(), 0xff)),
+                die.options.seed, die.options.unstable_bits),
+          ecc(part.ecc_page),
+          part_(part),
+          protection_(protection) {}
+
+    void lay_over(std::uint64_t sector_address) {
+        base_ = sector_address;
+        shown_size_ = cells.size();
+    }
+    void withdraw() { shown_size_ = 0; }
+    bool overlays(std::uint64_t address) const { return address - base_ < shown_size_; }
+
+    // These take addresses that it overlays.
+    std::uint64_t offset_of(std::uint64_t address) const { return address - base_; }
+    bool locked(std::uint64_t address) const { return protection_.locked(region_at(address).lock_mask); }
+    bool readable(std::uint64_t address) const {
+        return !protection_.locked(region_at(address).read_password_mask) || protection_.password_given();
+    }
+
+    /// The bits of ID word 03h that show which regions are locked.
+    std::uint16_t id_bits() const {
+        std::uint16_t bits = 0;
+        for (const CfiSecureRegion& region : part_.secure_regions) {
+            bits |= protection_.locked(region.lock_mask) ? region.id_mask : 0;
+        }
+        return bits;
+    }
+
+    CellArray cells;
+    EccPages ecc;
+
+private:
+    const CfiSecureRegion& region_at(std::uint64_t address) const {
+        return part_.secure_regions[offset_of(address) / part_.secure_region_size];
+    }
+
+    const CfiPart& part_;
+    const Protection& protection_;
+    std::uint64_t base_ = 0;
+    std::uint64_t shown_size_ = 0;
+};
+
+}  // namespace flashvp::cfi

@@ -1,0 +1,90 @@
+#include "core/cfi/write_buffer.h"
+
+#include <algorithm>
+
+namespace flashvp::cfi {
+namespace {
+
+constexpr std::uint8_t confirm_code = 0x29;
+
+}  // namespace
+
+WriteBuffer::WriteBuffer(const CfiPart& part, const Reporter& reporter) : part_(part), reporter_(reporter) {}
+
+void WriteBuffer::open(const BusCycle& cycle) {
+    expects_ = Expects::count;
+    sector_ = part_.sectors.at(cycle.address);
+    loads_ = 0;
+    begin_ = part_.write_buffer;
+    end_ = 0;
+    last_value_ = cycle.all_ones();
+    bytes_.assign(part_.write_buffer, 0xff);
+    loaded_.assign(part_.write_buffer, 0);
+}
+
+WriteBuffer::Result WriteBuffer::accept(const BusCycle& cycle) {
+    if (expects_ == Expects::confirm && cycle.code() != confirm_code) {
+        return abort(cycle, fmt::format("no confirm: {:X}h came after the last of {} loads, where 29h must; "
+                                        "the count is the number of loads minus one",
+                                        cycle.data, count_));
+    }
+    if (!sector_.contains(cycle.address)) {
+        return abort(cycle, fmt::format("another sector: {} address {:X}h is outside sector {}, which 25h "
+                                        "named; send the count, the data and 29h to that sector",
+                                        cycle.unit(), cycle.bus_address(), sector_.index));
+    }
+    switch (expects_) {
+    case Expects::count: return accept_count(cycle);
+    case Expects::load: return accept_load(cycle);
+    default: close(); return Result::confirmed;
+    }
+}
+
+WriteBuffer::Result WriteBuffer::accept_count(const BusCycle& cycle) {
+    count_ = cycle.data + 1U;
+    const std::uint32_t capacity = part_.write_buffer / cycle.bytes;
+    if (count_ > capacity) {
+        return abort(cycle, fmt::format("count too large: {:X}h asks for {} {}s and the buffer holds {}; the "
+                                        "count is the number of loads minus one",
+                                        cycle.data, count_, cycle.unit(), capacity));
+    }
+    expects_ = Expects::load;
+    return Result::loading;
+}
+
+WriteBuffer::Result WriteBuffer::accept_load(const BusCycle& cycle) {
+    const std::size_t offset = cycle.address & (part_.write_buffer - 1);
+    if (loads_ == 0) {
+        page_ = cycle.address - offset;
+    } else if (cycle.address - offset != page_) {
+        return abort(cycle,
+                     fmt::format("another page: {} address {:X}h is outside the write-buffer page at "
+                                 "{:X}h, which the first load chose; split the data at multiples of {} "
+                                 "bytes",
+                                 cycle.unit(), cycle.bus_address(), page_ / cycle.bytes, part_.write_buffer));
+    }
+    cycle.store_to(&bytes_[offset]);
+    loaded_[offset] = loaded_[offset + cycle.bytes - 1] = 1;
+    begin_ = std::min(begin_, offset);
+    end_ = std::max(end_, offset + cycle.bytes);
+    last_value_ = cycle.data;
+    if (++loads_ == count_) {
+        expects_ = Expects::confirm;
+    }
+    return Result::loading;
+}
+
+WriteBuffer::Result WriteBuffer::abort(const BusCycle& cycle, const std::string& cause) {
+    close();
+    reporter_.violation(Rule::buffer_abort, cycle.time, cycle.address,
+                        "write-buffer load aborted, {}. Nothing was programmed, and the part shows DQ1 until "
+                        "the abort reset (two unlock cycles, then F0h); F0h alone does not clear it",
+                        cause);
+    return Result::aborted;
+}
+
+Payload WriteBuffer::payload() const {
+    return {page_ + begin_, end_ - begin_, &bytes_[begin_], &loaded_[begin_], last_value_, true};
+}
+
+}  // namespace flashvp::cfi

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "core/cfi/bus_cycle.h"
+#include "core/cfi/cfi_part.h"
+#include "core/die/reporter.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace flashvp::cfi {
+
+/// The data of one program command, from its lowest to its highest location.
+struct Payload {
+    std::uint64_t address = 0;
+    std::size_t size = 0;
+    const std::uint8_t* bytes = nullptr;   ///< FFh where nothing was loaded.
+    const std::uint8_t* loaded = nullptr;  ///< For each byte, 1 if it was loaded.
+    std::uint16_t last_value = 0;
+    bool buffered = false;
+};
+
+/// The cycles of a write-to-buffer command after 25h: the count, the loads and the confirmation.
+class WriteBuffer {
+public:
+    enum class Result : std::uint8_t { loading, confirmed, aborted };
+
+    WriteBuffer(const CfiPart& part, const Reporter& reporter);
+
+    void open(const BusCycle& cycle);
+    void close() { expects_ = Expects::nothing; }
+    bool is_open() const { return expects_ != Expects::nothing; }
+    bool expects_load() const { return expects_ == Expects::load; }
+
+    /// Any result but `loading` closes the buffer. An abort is reported with its cause.
+    Result accept(const BusCycle& cycle);
+    /// After `confirmed`, until the next open().
+    Payload payload() const;
+    std::uint16_t last_value() const { return last_value_; }
+
+private:
+    enum class Expects : std::uint8_t { nothing, count, load, confirm };
+
+    Result accept_count(const BusCycle& cycle);
+    Result accept_load(const BusCycle& cycle);
+    Result abort(const BusCycle& cycle, const std::string& cause);
+
+    const CfiPart& part_;
+    const Reporter& reporter_;
+    Expects expects_ = Expects::nothing;
+    CfiSector sector_;
+    std::uint32_t count_ = 0;
+    std::uint32_t loads_ = 0;
+    std::uint64_t page_ = 0;
+    std::size_t begin_ = 0;  // the loaded span, in the page
+    std::size_t end_ = 0;
+    std::uint16_t last_value_ = 0;
+    std::vector<std::uint8_t> bytes_;
+    std::vector<std::uint8_t> loaded_;
+};
+
+}  // namespace flashvp::cfi
