@@ -14,3 +14,6 @@ flashvp_add_model_library(core builtin_files.cpp
     text/units.cpp text/words.cpp)
 target_link_libraries(flashvp_core PRIVATE tomlplusplus::tomlplusplus)
 target_sources(flashvp_core PRIVATE text/readmemh.cpp)
+target_sources(flashvp_core PRIVATE
+    cfi/cfi_nor.cpp cfi/cfi_part.cpp cfi/chip_commands.cpp cfi/chip_reads.cpp cfi/command_decoder.cpp
+    cfi/ecc_pages.cpp cfi/eraser.cpp cfi/programmer.cpp cfi/protection.cpp cfi/sequencer.cpp cfi/write_buffer.cpp)
