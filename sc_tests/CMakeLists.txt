@@ -25,3 +25,8 @@ endfunction()
 
 add_subdirectory(platform/campaign)
 add_subdirectory(platform/report)
+add_subdirectory(platform/cli)
+add_subdirectory(platform/image)
+add_subdirectory(platform/log)
+add_subdirectory(platform/net)
+add_subdirectory(platform/script)

@@ -2,6 +2,8 @@
 
 #include "cli/command.h"
 #include "cli/flash_arguments.h"
+#include "core/text/units.h"
+#include "core/text/words.h"
 #include "image/flash_contents.h"
 #include "log/log.h"
 #include "log/output.h"
@@ -34,8 +36,7 @@ public:
                          "A parallel part's speed option (default: the fastest)");
         arguments.option("--image", "FILE", options_.image, "The array; a missing file is created, erased");
         arguments.flag("--copy-on-write", options_.copy_on_write, "Read the image, and never change it");
-        arguments.flag("--unstable-bits", options_.unstable_bits,
-                       "Half-programmed bits may read differently each time");
+        declare_chip_state(arguments);
         flash_arguments_.declare(arguments);
     }
 
@@ -72,6 +73,23 @@ public:
     }
 
 private:
+    void declare_chip_state(Arguments& arguments) {
+        const auto set_register = [this](const std::string& text) {
+            const std::vector<std::string_view> sides = split(text, '=');
+            if (sides.size() != 2) {
+                throw Error(quoted_text(text) + " is not NAME=VALUE, such as sr1=0x1c");
+            }
+            options_.registers[lower_case(trim(sides[0]))] = parse_hex(trim(sides[1]));
+        };
+        arguments.option("--register", "NAME=HEX", set_register, "The value that a register is shipped with")
+            .repeatable();
+        arguments.integer("--initial-wear", options_.initial_wear, "Erase cycles that every sector has had",
+                          0, std::numeric_limits<std::uint32_t>::max());
+        arguments.flag("--fail-when-worn", options_.fail_when_worn, "Erases fail beyond the rated cycles");
+        arguments.flag("--unstable-bits", options_.unstable_bits,
+                       "Half-programmed bits may read differently each time");
+    }
+
     std::string path_;
     std::string part_;
     LevelFactory (*level_)() = core_level;

@@ -1,0 +1,1 @@
+flashvp_add_test(log SOURCES violation_log_test.cpp LIBRARIES flashvp_log)
