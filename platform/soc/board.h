@@ -5,7 +5,9 @@
 #include <flashvp/core/violation.h>
 
 #include "core/text/setting.h"
+#include "soc/region.h"
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -15,19 +17,16 @@
 
 namespace flashvp {
 
-struct Region {
-    std::uint64_t base = 0;
-    std::uint64_t size = 0;
-
-    std::uint64_t end() const { return base + size; }
-    bool contains(std::uint64_t address, std::uint64_t bytes = 1) const {
-        return address - base < size && bytes <= size - (address - base);
-    }
-    bool overlaps(const Region& other) const { return base < other.end() && other.base < end(); }
-};
-
 /// The devices that can hold firmware.
 enum class Memory : std::uint8_t { ram, spi_flash, cfi_flash };
+inline constexpr std::array all_memories{Memory::ram, Memory::spi_flash, Memory::cfi_flash};
+inline constexpr std::array flash_memories{Memory::spi_flash, Memory::cfi_flash};
+
+/// Its table in a board file.
+std::string_view memory_name(Memory memory);
+
+/// Interrupt sources are numbered from 1 to this.
+inline constexpr unsigned last_interrupt = 63;
 
 struct Partition {
     std::string name;
@@ -42,6 +41,7 @@ struct BoardFlash {
     Part part;
     FlashOptions options;  ///< Its name is the board key: "spi_flash" or "cfi_flash".
     Region window;
+    Region registers;  ///< Of its controller, if that has any.
     bool wp_high = true;
     std::vector<Partition> partitions;
     /// The `rtl` table, if a Verilog controller drives this flash. Whoever builds that controller reads it.
@@ -51,11 +51,13 @@ struct BoardFlash {
 struct BoardSpiFlash : BoardFlash {
     using BoardFlash::BoardFlash;
 
-    Region registers{0x1004'0000, 0x1000};
     unsigned interrupt = 51;
     std::uint32_t sck_divider = 3;
     SpiReadFormat boot_read;  ///< What the window sends after a reset. It always has an opcode.
     bool continuous_read = false;
+    // What the device tree offers to drivers.
+    std::uint64_t max_hertz = 50'000'000;
+    unsigned lanes = 4;
 };
 
 struct BoardCfiFlash : BoardFlash {
@@ -73,6 +75,7 @@ struct BoardXipCache {
     std::uint32_t line = 32;
     std::uint32_t ways = 2;
     bool prefetch = false;
+    Picoseconds lookup_time = 0;
 };
 
 /// A file to place before the first boot. A raw binary goes to `address`; other formats name their own.
@@ -83,7 +86,9 @@ struct BoardFile {
 };
 
 struct BoardFirmware {
-    std::string path;  ///< Empty if there is none.
+    std::string path;               ///< Empty if there is none, or if it is built in.
+    std::string builtin;            ///< The name of firmware that comes with the program.
+    std::optional<Setting> origin;  ///< For errors; none if the firmware is from the command line.
     Memory boot_device = Memory::ram;
     std::optional<std::uint64_t> entry;  ///< In place of the file's own.
     std::string device_tree;             ///< A blob to pass in place of the generated one.
@@ -105,6 +110,8 @@ struct ScheduledEvent {
     Action action{};
     Memory flash{};  ///< The place of a fault.
     std::uint64_t offset = 0;
+
+    bool restarts() const { return action == Action::power_cut || action == Action::reset; }
 };
 
 /// A point in the boot: the first time that the console shows `text`, or the CPU reaches `symbol`.
@@ -117,12 +124,13 @@ struct Milestone {
 
 struct Board {
     std::string path;
+    std::vector<std::string> source_files;  ///< This file, all that it extends, and users' part files.
 
     bool strict = false;
     std::vector<Rule> allowed;
     bool accurate_timing = false;
     Picoseconds max_time = never;
-    Picoseconds quantum = millisecond;
+    Picoseconds quantum = 10 * millisecond;
 
     bool cpu_enabled = true;  ///< False leaves the bus to other initiators.
     unsigned xlen = 64;
@@ -142,17 +150,21 @@ struct Board {
 
     BoardFirmware firmware;
     std::vector<ConsoleStep> console_script;
-    std::vector<ScheduledEvent> events;  ///< In time order.
+    std::vector<std::string> console_failures;  ///< Texts that end the run with status 1.
+    std::vector<ScheduledEvent> events;         ///< In time order.
     std::vector<Milestone> milestones;
     /// The `traffic` table or tables. Whoever builds the traffic initiators reads it.
     std::optional<Setting> traffic;
+    std::optional<Setting> sweep;  ///< Likewise, for `flashvp sweep`.
 
+    /// Adds an event after those of the same time.
+    void schedule(const ScheduledEvent& event);
     /// Null for RAM, and for a flash that is not fitted.
     const BoardFlash* flash(Memory memory) const;
     BoardFlash* flash(Memory memory);
-    /// The RAM or flash window that holds all of these bytes.
+    /// The memory that holds all of these bytes.
     std::optional<Memory> memory_at(std::uint64_t address, std::uint64_t bytes = 1) const;
-    /// Empty for a flash that is not fitted.
+    /// The cells that the bus reaches; empty for a flash that is not fitted.
     Region region(Memory memory) const;
 };
 

@@ -15,14 +15,17 @@
 namespace flashvp {
 
 class Bus;
+class Cpu;
 class FlashSubsystem;
+class SymbolTable;
+class ViolationLog;
 
-/// How a simulation meets its host. The defaults suit a batch run: no input, no output.
+/// How a simulation meets its host. The defaults suit a batch run: no input, no output. Violations go
+/// to the log.
 struct SimulationOptions {
     /// Gets what the guest prints.
     std::function<void(std::string_view)> console_output;
     bool read_standard_input = false;
-    bool log_violations = false;  ///< On standard error, as they happen. The result has them either way.
     std::optional<std::uint16_t> gdb_port;
     /// Builds the controller of each flash that has an `rtl` table; see soc/flash_subsystem.h.
     std::function<std::unique_ptr<FlashSubsystem>(const Board&, Memory)> make_rtl_subsystem;
@@ -56,7 +59,7 @@ struct RunResult {
 class Simulation {
 public:
     /// Parses and checks every file, and only then opens the images and places the firmware. Throws Error.
-    explicit Simulation(Board board, SimulationOptions options = {});
+    explicit Simulation(Board board, const SimulationOptions& options = {});
     ~Simulation();
 
     // Before the first run call.
@@ -65,6 +68,8 @@ public:
     void add_observer(Observer& observer);
     /// For further initiators: `socket.bind(simulation.bus().initiators)`; see soc/bus.h.
     Bus& bus();
+    /// For probes. Null if the board has switched it off.
+    Cpu* cpu();
 
     // Running.
 
@@ -91,6 +96,8 @@ public:
     std::uint64_t pc() const;
     /// The firmware's function at this address, valid for the life of the simulation; empty if there is none.
     std::string_view function_at(std::uint64_t address) const;
+    const SymbolTable& symbols() const;
+    const ViolationLog& violations() const;
 
 private:
     class Impl;

@@ -1,0 +1,92 @@
+#include "cli/board_options.h"
+#include "cli/command.h"
+#include "core/text/units.h"
+#include "log/log.h"
+#include "log/output.h"
+#include "log/violation_log.h"
+#include "output/output_file.h"
+#include "soc/console/stop_signals.h"
+#include "soc/device_tree.h"
+#include "soc/simulation.h"
+
+namespace flashvp {
+namespace {
+
+void log_ending(const Simulation& simulation, const RunResult& result) {
+    simulation.violations().print_summary();
+    for (const MilestoneTime& milestone : result.milestones) {
+        log::info("milestone {}: {}", milestone.name,
+                  milestone.time == never ? "not reached" : format_time(milestone.time));
+    }
+    log::print(result.exit_status == 0 ? log::Level::info : log::Level::error,
+               "{} ({} simulated, {} instructions)", result.reason, format_time(result.time),
+               result.instructions);
+}
+
+class RunCommand final : public Command {
+public:
+    CommandHelp help() const override {
+        return {"run",
+                "Boot firmware on a board. On a terminal, Ctrl-A x quits",
+                {"flashvp run vp_configs/default.toml",
+                 "flashvp run vp_configs/default.toml --firmware app.elf --strict --max-time 10s",
+                 "flashvp run vp_configs/default.toml --firmware app.elf --set spi_flash.image=flash.bin",
+                 "flashvp run vp_configs/default.toml --gdb 3333"}};
+    }
+
+    void declare(Arguments& arguments) override {
+        board_.declare(arguments);
+        const auto add_cut = [this](const std::string& text) { power_cuts_.push_back(parse_time(text)); };
+        arguments.option("--power-cut", "TIME", add_cut, "Cut the power at this time, and boot again")
+            .repeatable();
+        arguments.integer("--gdb", gdb_port_, "Wait for GDB on this loopback port; 0 takes a free one", 0,
+                          0xffff);
+        arguments.option("--dump-device-tree", "FILE", device_tree_path_,
+                         "Write the board's device tree blob, and run nothing");
+    }
+
+    ExitStatus run() override {
+        Board board = load_board_with_cuts();
+        if (!device_tree_path_.empty()) {
+            const std::vector<std::uint8_t> tree = device_tree_of(board);
+            write_output(device_tree_path_, std::string(tree.begin(), tree.end()));
+            return ExitStatus::success;
+        }
+
+        SimulationOptions options;
+        options.console_output = [](std::string_view text) {
+            write_output(text);
+            flush_output();
+        };
+        options.read_standard_input = true;
+        options.gdb_port = gdb_port_;
+
+        catch_stop_signals();
+        Simulation simulation(std::move(board), options);
+        const RunResult result = simulation.run();
+        log_ending(simulation, result);
+        return static_cast<ExitStatus>(result.exit_status);
+    }
+
+private:
+    Board load_board_with_cuts() const {
+        Board board = board_.load();
+        for (const Picoseconds time : power_cuts_) {
+            board.schedule({time, ScheduledEvent::Action::power_cut});
+        }
+        return board;
+    }
+
+    BoardOptions board_;
+    std::vector<Picoseconds> power_cuts_;
+    std::optional<std::uint16_t> gdb_port_;
+    std::string device_tree_path_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_run_command() {
+    return std::make_unique<RunCommand>();
+}
+
+}  // namespace flashvp

@@ -1,0 +1,51 @@
+#include "soc/board/data_directory.h"
+
+#include <flashvp/core/error.h>
+
+#include "core/text/words.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <vector>
+
+namespace flashvp {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path data_directory() {
+    std::error_code ignored;
+    return fs::read_symlink("/proc/self/exe", ignored).parent_path().parent_path() / "share" / "flashvp";
+}
+
+}  // namespace
+
+std::string builtin_board_path(const std::string& name) {
+    return data_directory() / "boards" / name;
+}
+
+std::string builtin_firmware_path(const std::string& name) {
+    const fs::path directory = data_directory() / "firmware";
+    std::vector<std::string> names;
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator(directory, ignored)) {
+        if (entry.path().extension() != ".elf") {
+            continue;
+        }
+        if (equal_ignoring_case(names.emplace_back(entry.path().stem()), name)) {
+            return entry.path();
+        }
+    }
+    if (names.empty()) {
+        throw Error(
+            fmt::format("{} holds no firmware; install gcc-riscv64-unknown-elf and build again, or "
+                        "give --firmware",
+                        directory.string()));
+    }
+    std::sort(names.begin(), names.end());
+    throw Error(unknown_choice("firmware", name, names));
+}
+
+}  // namespace flashvp

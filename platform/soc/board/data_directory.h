@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace flashvp {
+
+/// The path of a board that comes with the program, such as "default.toml". It may not exist.
+std::string builtin_board_path(const std::string& name);
+/// The path of firmware that comes with the program, such as "demo". Throws Error if there is none.
+std::string builtin_firmware_path(const std::string& name);
+
+}  // namespace flashvp
