@@ -1,0 +1,15 @@
+#pragma once
+
+#include <flashvp/core/spi_nor.h>
+
+#include <cstdint>
+
+namespace flashvp {
+
+/// The frame with which a boot controller reads by this opcode after power-up. Its mode bits enter continuous
+/// read if that is asked for. If the read needs a quad enable bit, the bit is added to `options.registers`.
+/// Throws Error if the part has no such read.
+SpiReadFormat prepare_read(const Part& part, std::uint8_t opcode, bool continuous, Picoseconds sck_period,
+                           FlashOptions& options);
+
+}  // namespace flashvp
