@@ -2,6 +2,8 @@
 #include <flashvp/tlm/spi_link.h>
 #include <flashvp/tlm/time_scale.h>
 
+#include "tlm/undriven_lines.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -54,11 +56,7 @@ void SpiHostSocket::release(sc_core::sc_time& delay) {
 
 void SpiHostSocket::transport(const SpiClocks& clocks, bool then_release, sc_core::sc_time& delay) {
     if (size() == 0) {
-        if (clocks.receive != nullptr) {
-            const std::uint64_t bits =
-                std::uint64_t{clocks.count} * clocks.lanes * (clocks.double_rate ? 2 : 1);
-            std::fill_n(clocks.receive, (bits + 7) / 8, 0xff);
-        }
+        read_undriven(clocks);
         delay += TimeScale().to_sc_time(clocks.count * clocks.period);
         return;
     }

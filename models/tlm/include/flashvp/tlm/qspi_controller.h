@@ -51,6 +51,8 @@ public:
     void reset();
 
 private:
+    void end_of_elaboration() override;
+
     class Impl;
     std::unique_ptr<Impl> impl_;
 };

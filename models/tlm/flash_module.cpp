@@ -1,0 +1,60 @@
+#include <flashvp/tlm/flash_module.h>
+#include <flashvp/tlm/time_scale.h>
+
+namespace flashvp {
+
+FlashModule::FlashModule(const sc_core::sc_module_name& name) : sc_module(name) {
+    SC_HAS_PROCESS(FlashModule);
+    SC_METHOD(follow_wp_pin);
+    sensitive << wp_n;
+    SC_METHOD(follow_reset_pin);
+    sensitive << reset_n;
+}
+
+void FlashModule::set_observer(Observer* observer) {
+    core().set_observer(reports_.unless(observer));
+}
+
+void FlashModule::set_wp(bool high, const sc_core::sc_time& delay) {
+    const Picoseconds now = TimeScale().now(delay);
+    core().set_wp_pin(now, high);
+}
+
+Picoseconds FlashModule::reset(const sc_core::sc_time& delay) {
+    const Picoseconds now = TimeScale().now(delay);
+    return core().reset(now);
+}
+
+Picoseconds FlashModule::power_cycle(const sc_core::sc_time& delay) {
+    const Picoseconds now = TimeScale().now(delay);
+    return core().power_cycle(now);
+}
+
+FlashOptions FlashModule::named(FlashOptions options) const {
+    if (options.name.empty()) {
+        options.name = name();
+    }
+    return options;
+}
+
+void FlashModule::follow_wp_pin() {
+    if (wp_n.size() != 0) {
+        set_wp(wp_n->read());
+    }
+}
+
+void FlashModule::follow_reset_pin() {
+    if (reset_n.size() == 0) {
+        return;
+    }
+    const bool low = !reset_n->read();
+    // Taking the core first delivers what was sent before this edge.
+    Flash& flash = core();
+    held_in_reset_ = low;
+    // A signal that is low before its driver's first write is not an edge.
+    if (low && reset_n->event()) {
+        flash.reset(TimeScale().now());
+    }
+}
+
+}  // namespace flashvp

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <flashvp/tlm/ports.h>
+
+#include "tlm/qspi/fifo_port.h"
+
+namespace flashvp::qspi {
+
+/// Moves the FIFO port through time and drives the interrupt line.
+///
+/// Normally the port is stepped lazily, by whoever looks at it next, and each transfer carries the time at
+/// which it really began; a rare event covers software that never looks again. Where the wires are paced, a
+/// thread takes each step when it is due, and accesses wait for the kernel.
+class Pacer {
+public:
+    Pacer(const Registers& registers, FifoPort& fifos, const Wires& wires, OptionalOutput& interrupt);
+
+    /// Before an access: brings the port up to `time`.
+    void reach(Picoseconds time) {
+        if (wires_.paced()) {
+            wait_for_thread(time);
+        } else {
+            fifos_.run_until(time);
+        }
+    }
+    /// Likewise for the kernel's time, as far as that needs no wait.
+    void catch_up();
+
+    /// After anything has changed the port or the registers at `time`.
+    void changed(Picoseconds time) {
+        if (wires_.paced()) {
+            work_changed_.notify(sc_core::SC_ZERO_TIME);
+        } else {
+            fifos_.run_until(time);
+            if (fifos_.next_step() != never && !safety_net_set_) {
+                set_safety_net(time);
+            }
+        }
+        if (registers_[Register::ie] != 0 || line_high_) {
+            schedule_interrupt(time);
+        }
+    }
+
+    /// Lends the shifter to the window, once the port has finished with it.
+    class Loan {
+    public:
+        Loan(Pacer& pacer, Picoseconds time);
+        ~Loan();
+        Loan(const Loan&) = delete;
+        Loan& operator=(const Loan&) = delete;
+
+    private:
+        Pacer& pacer_;
+    };
+
+private:
+    [[noreturn]] void take_steps();
+    void wait_for_thread(Picoseconds time);
+    void set_safety_net(Picoseconds time);
+    void on_safety_net();
+    bool interrupt_level() const { return (fifos_.watermarks() & registers_[Register::ie]) != 0; }
+    void schedule_interrupt(Picoseconds time);
+    void drive_interrupt();
+    sc_core::sc_time from_now(Picoseconds time) const;
+
+    const Registers& registers_;
+    FifoPort& fifos_;
+    const Wires& wires_;
+    OptionalOutput& interrupt_;
+    bool safety_net_set_ = false;
+    bool line_high_ = false;
+    bool stepping_ = false;
+    bool on_loan_ = false;
+    TimeScale scale_;
+    sc_core::sc_event safety_net_;
+    sc_core::sc_event interrupt_may_change_;
+    sc_core::sc_event work_changed_;
+    sc_core::sc_event stepped_;
+};
+
+}  // namespace flashvp::qspi

@@ -1,0 +1,103 @@
+#pragma once
+
+#include "tlm/qspi/registers.h"
+#include "tlm/qspi/wires.h"
+
+#include <algorithm>
+#include <cstdint>
+
+namespace flashvp::qspi {
+
+struct Frame {
+    std::uint8_t data = 0;
+    std::uint32_t proto = 0;
+    std::uint32_t clocks = 0;
+    bool receive = false;  ///< With more than one lane, the lanes then float.
+};
+
+/// The clocks in a frame of this many bits.
+constexpr std::uint32_t clocks_for(std::uint32_t bits, std::uint32_t proto) {
+    return proto == undefined_proto ? 0 : (bits + (1U << proto) - 1) >> proto;
+}
+
+/// The shift register, the clock generator and the chip selects, which the FIFOs and the window share. Every
+/// step starts at the time given or when the step before has ended, whichever is later. A step updates the
+/// state before it goes to the wires, where it may wait.
+class Shifter {
+public:
+    struct Received {
+        std::uint8_t data;
+        Picoseconds time;  ///< When it can be read.
+    };
+
+    Shifter(const Registers& registers, Wires& wires, Picoseconds cycle)
+        : registers_(registers), wires_(wires), cycle_(cycle) {}
+
+    Picoseconds cycle() const { return cycle_; }
+    /// From a request at the bus to the earliest step that it can cause.
+    Picoseconds request_latency() const { return 2 * cycle_; }
+    Picoseconds free_at() const { return free_at_; }
+    /// Lets the next step start at `time`, though that has passed.
+    void rewind(Picoseconds time) { free_at_ = time; }
+
+    bool selected() const { return selected_; }
+    /// True if csid and csdef now ask for other levels than the pins have.
+    bool levels_outdated() const { return wanted_levels() != wires_.levels(); }
+    /// Takes the new clock settings, and asserts the chip select unless `move_pin` is false.
+    void select(Picoseconds time, bool move_pin);
+    /// Ends the selection, if there is one, and sets the pins to csdef.
+    void release(Picoseconds time);
+
+    Received shift(Picoseconds time, const Frame& frame) {
+        const Picoseconds start = std::max(time, free_at_);
+        free_at_ = start + frame_time(frame.clocks);
+        const Picoseconds readable = start + receive_time(frame.clocks);
+        if (frame.clocks << frame.proto != 8 || registers_[field::lsb_first] != 0) {
+            return {shift_irregular(start, frame), readable};
+        }
+        return {exchange(start, frame, frame.clocks, frame.data), readable};
+    }
+
+    // With the clock of the present selection.
+
+    Picoseconds frame_time(std::uint32_t clocks) const {
+        const Picoseconds gap = registers_[field::interxfr] * period_;
+        return clocks == 0 ? cycle_ + std::max(cycle_, gap) : clocks * period_ + frame_tail_ + gap;
+    }
+    /// From the start of a frame until its data can be read.
+    Picoseconds receive_time(std::uint32_t clocks) const {
+        return clocks == 0 ? 2 * cycle_ : clocks * period_ - period_ / 2 + sample_delay_;
+    }
+    /// From the start of a release to the first frame of the next selection.
+    Picoseconds reselect_time() const {
+        return delay(field::sckcs) + delay(field::intercs) + delay(field::cssck);
+    }
+
+    /// The period of SCK that the next selection will have.
+    Picoseconds next_period() const { return 2 * (registers_[field::divider] + 1) * cycle_; }
+
+private:
+    Picoseconds delay(const Field& field) const { return std::max(cycle_, registers_[field] * period_); }
+    std::uint32_t wanted_levels() const;
+    std::uint8_t shift_irregular(Picoseconds start, const Frame& frame);
+
+    /// Up to eight bits of a frame. Returns what the inputs saw.
+    std::uint8_t exchange(Picoseconds start, const Frame& frame, std::uint32_t clocks, std::uint8_t out) {
+        const bool single = frame.proto == 0;
+        const std::uint8_t in = wires_.clock(start, clocks, static_cast<std::uint8_t>(1U << frame.proto), out,
+                                             single || !frame.receive, frame.receive);
+        return single || frame.receive ? in : out;
+    }
+
+    const Registers& registers_;
+    Wires& wires_;
+    Picoseconds cycle_;
+    Picoseconds free_at_ = 0;
+    Picoseconds period_ = 0;
+    Picoseconds sample_delay_ = 0;  ///< From the last sampling edge until the data can be read.
+    Picoseconds frame_tail_ = 0;    ///< The pause after a frame, while its last sample arrives.
+    bool selected_ = false;
+    bool moves_pin_ = false;
+};
+
+}  // namespace flashvp::qspi

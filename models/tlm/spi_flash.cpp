@@ -1,0 +1,135 @@
+#include <flashvp/tlm/spi_flash.h>
+#include <flashvp/tlm/time_scale.h>
+
+#include "core/die/die.h"
+#include "tlm/bus/array_backdoor.h"
+#include "tlm/undriven_lines.h"
+
+namespace flashvp {
+
+class SpiFlash::Impl final : public tlm::tlm_fw_transport_if<SpiProtocol> {
+public:
+    Impl(SpiFlash& module, const Part& part, const FlashOptions& options)
+        : module_(module), nor_(part, options), reporter_(nor_.die().reporter) {
+        module.spi.bind(*this);
+    }
+
+    SpiNor& up_to_date_core() {
+        recall_initiator();
+        nor_.advance(scale_.now());
+        return nor_;
+    }
+
+    void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) override {
+        auto* transfer = payload.get_extension<SpiTransfer>();
+        if (transfer == nullptr || !is_possible(transfer->clocks)) {
+            payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
+            return;
+        }
+        Picoseconds start = transfer->start;
+        if (start == never) {
+            start = scale_.now(delay);
+            delay += scale_.to_sc_time(transfer->clocks.count * transfer->clocks.period);
+        }
+        const std::uint64_t violations = reporter_.violation_count();
+        clock(*transfer, start);
+        const Picoseconds change = nor_.next_change();
+        transfer->operation_until = change == never ? 0 : change;
+        transfer->broke_rule = reporter_.violation_count() != violations;
+        payload.set_response_status(tlm::TLM_OK_RESPONSE);
+    }
+
+    tlm::tlm_sync_enum nb_transport_fw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& /*phase*/,
+                                       sc_core::sc_time& delay) override {
+        b_transport(payload, delay);
+        return tlm::TLM_COMPLETED;
+    }
+
+    unsigned transport_dbg(tlm::tlm_generic_payload& payload) override {
+        if (payload.is_write()) {
+            recall_initiator();
+        }
+        nor_.advance(scale_.now());
+        if (auto* info = payload.get_extension<SpiTargetInfo>()) {
+            info->takes_start_times = true;
+            info->busy = nor_.next_change() != never;
+        }
+        return debug_array(nor_, payload);
+    }
+
+    bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override {
+        dmi.init();
+        const auto* query = payload.get_extension<SpiReadQuery>();
+        if (query == nullptr || selected_ || module_.held_in_reset() || reporter_.wants_traffic()) {
+            return false;
+        }
+        nor_.advance(query->time);
+        const SpiReadSpan span = nor_.plain_read(query->format);
+        if (span.size == 0) {
+            return false;
+        }
+        dmi.set_dmi_ptr(const_cast<std::uint8_t*>(span.cells));
+        dmi.set_end_address(span.size - 1);
+        dmi.allow_read();
+        return true;
+    }
+
+private:
+    static bool is_possible(const SpiClocks& clocks) {
+        return (clocks.lanes == 1 || clocks.lanes == 2 || clocks.lanes == 4) && clocks.period != 0;
+    }
+
+    /// Makes the initiator deliver the transfers that it holds back, and drop its pointer.
+    void recall_initiator() {
+        if (module_.spi.size() != 0) {
+            module_.spi->invalidate_direct_mem_ptr(0, nor_.part().size() - 1);
+        }
+    }
+
+    void clock(const SpiTransfer& transfer, Picoseconds start) {
+        const SpiClocks& clocks = transfer.clocks;
+        if (!selected_) {
+            selected_ = true;
+            nor_.select(start);
+            check_mode(transfer.mode, start);
+        }
+        if (module_.held_in_reset()) {
+            read_undriven(clocks);
+        } else if (clocks.count != 0) {
+            nor_.transfer(start, clocks);
+        }
+        if (transfer.release) {
+            selected_ = false;
+            nor_.deselect(start + clocks.count * clocks.period);
+        }
+    }
+
+    void check_mode(std::uint8_t mode, Picoseconds now) const {
+        if (mode == 1 || mode == 2) {
+            reporter_.violation(
+                Rule::pin_timing, now, 0,
+                "in SPI mode {} the host changes its data on the rising edge of SCK, where the "
+                "part samples it; the model took the data as sent; use mode 0 or 3",
+                mode);
+        }
+    }
+
+    SpiFlash& module_;
+    TimeScale scale_;
+    SpiNor nor_;
+    const Reporter& reporter_;
+    bool selected_ = false;
+};
+
+SpiFlash::SpiFlash(const sc_core::sc_module_name& name, const Part& part, const FlashOptions& options)
+    : FlashModule(name), impl_(std::make_unique<Impl>(*this, part, named(options))) {
+    set_observer(nullptr);
+}
+
+SpiFlash::~SpiFlash() = default;
+
+SpiNor& SpiFlash::core() {
+    return impl_->up_to_date_core();
+}
+
+}  // namespace flashvp
