@@ -1,0 +1,11 @@
+#pragma once
+
+#include "cli/command.h"
+#include "record/recording.h"
+
+namespace flashvp {
+
+/// --stats, --report, --trace, --trace-slices and --address-trace.
+void declare_record_arguments(Arguments& arguments, RecordOptions& options);
+
+}  // namespace flashvp

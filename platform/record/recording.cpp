@@ -1,0 +1,116 @@
+#include "record/recording.h"
+
+#include <flashvp/core/error.h>
+
+#include "log/log.h"
+#include "log/observer_list.h"
+#include "record/address_trace_writer.h"
+#include "record/board_files.h"
+#include "record/run_report.h"
+#include "record/stats_json.h"
+#include "record/trace_writer.h"
+
+#include <filesystem>
+#include <optional>
+
+namespace flashvp {
+namespace {
+
+/// Whether writing one path would destroy the other. Devices and pipes can be shared.
+bool same_regular_file(const std::string& a, const std::string& b) {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    if (fs::exists(a, ignored)) {
+        return fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored);
+    }
+    const fs::path place = fs::weakly_canonical(fs::absolute(a, ignored), ignored);
+    return !place.empty() && place == fs::weakly_canonical(fs::absolute(b, ignored), ignored);
+}
+
+void require_distinct(const RecordOptions& options, const Board& board) {
+    std::vector<std::string> taken = files_of(board);
+    for (const std::string& path : {options.stats, options.report, options.trace, options.address_trace}) {
+        if (path.empty()) {
+            continue;
+        }
+        for (const std::string& other : taken) {
+            if (same_regular_file(path, other)) {
+                throw Error(
+                    fmt::format("{}: this run uses the file for something else; choose another name", path));
+            }
+        }
+        taken.push_back(path);
+    }
+}
+
+}  // namespace
+
+struct Recording::Parts {
+    std::optional<OutputFile> stats;
+    std::optional<OutputFile> report;
+    std::optional<TraceWriter> trace;
+    std::optional<AddressTraceWriter> address_trace;
+    std::optional<Statistics> statistics;
+    ObserverList observers;
+};
+
+Recording::Recording(const RecordOptions& options, const Board& board) : parts_(std::make_unique<Parts>()) {
+    require_distinct(options, board);
+    if (!options.stats.empty()) {
+        parts_->stats.emplace(options.stats);
+    }
+    if (!options.report.empty()) {
+        parts_->report.emplace(options.report);
+    }
+    if (!options.trace.empty()) {
+        parts_->trace.emplace(options.trace, options.trace_slices);
+    }
+    if (!options.address_trace.empty()) {
+        parts_->address_trace.emplace(options.address_trace);
+    }
+}
+
+Recording::~Recording() = default;
+
+void Recording::attach(Simulation& simulation) {
+    if (parts_->stats || parts_->report || parts_->trace) {
+        parts_->observers.add(parts_->statistics.emplace(simulation).observer());
+    }
+    if (parts_->trace) {
+        simulation.add_observer(*parts_->trace);
+        parts_->observers.add(*parts_->trace);
+    }
+    if (parts_->address_trace) {
+        probe_flash_windows(simulation, *parts_->address_trace);
+    }
+}
+
+Observer& Recording::observer() {
+    return parts_->observers;
+}
+
+void Recording::finish(const RunResult& result) {
+    // One file that fails must not lose the others.
+    std::string failures;
+    const auto attempt = [&failures](auto& output, const auto& write) {
+        try {
+            if (output) {
+                write(*output);
+            }
+        } catch (const Error& error) {
+            failures += (failures.empty() ? "" : "; ") + std::string(error.what());
+        }
+    };
+    if (parts_->statistics) {
+        const RunRecord run = parts_->statistics->finish(result);
+        attempt(parts_->stats, [&](OutputFile& file) { file.commit(stats_json(run)); });
+        attempt(parts_->report, [&](OutputFile& file) { file.commit(run_report(run)); });
+        attempt(parts_->trace, [&](TraceWriter& trace) { trace.finish(run); });
+    }
+    attempt(parts_->address_trace, [](AddressTraceWriter& trace) { trace.finish(); });
+    if (!failures.empty()) {
+        throw Error(failures);
+    }
+}
+
+}  // namespace flashvp

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "soc/simulation.h"
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+namespace flashvp {
+
+/// The files to write; an empty path asks for none.
+struct RecordOptions {
+    std::string stats;
+    std::string report;
+    std::string trace;
+    std::string address_trace;
+    std::uint64_t trace_slices = 1'000'000;
+};
+
+/// All that `flashvp run` records. With no file asked for, it does not listen and costs nothing.
+class Recording {
+public:
+    /// Throws Error if a file cannot be written, is named twice or is one of the board's own. Make it before
+    /// the simulation, which creates images.
+    Recording(const RecordOptions& options, const Board& board);
+    ~Recording();
+
+    void attach(Simulation& simulation);
+    /// For initiators that report their own accesses. Valid after attach().
+    Observer& observer();
+    /// Writes the files, while the simulation still exists. Throws Error after trying them all.
+    void finish(const RunResult& result);
+
+private:
+    struct Parts;
+    std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace flashvp

@@ -1,0 +1,150 @@
+#include "sweep/sweep.h"
+
+#include <flashvp/core/error.h>
+
+#include "core/text/units.h"
+#include "log/log.h"
+#include "record/board_files.h"
+#include "sweep/sweep_report.h"
+#include "traffic/traffic.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <set>
+
+namespace flashvp {
+namespace {
+
+constexpr int bad_input_status = 2;
+constexpr int crash_status = 70;
+
+class SweepRun {
+public:
+    SweepRun(const Sweep& sweep, const Board& base)
+        : sweep_(sweep),
+          board_path_(base.path),
+          plan_(base.sweep, sweep.vary, sweep.measures),
+          columns_(plan_) {}
+
+    bool run(const CampaignOptions& options) {
+        Campaign campaign;
+        campaign.inputs = survey();
+        campaign.points = plan_.points();
+        campaign.columns = columns_.names();
+        campaign.work = [this](Worker& worker) {
+            while (const auto point = worker.next()) {
+                worker.run([&] { return simulate(*point); });
+            }
+        };
+        campaign.crashed_row = [this](std::size_t point, const std::string& cause) {
+            return columns_.failed_row(point, crash_status, cause);
+        };
+        campaign.report = [this](const Table& table) {
+            return sweep_report(board_path_, SweepResults(plan_, table), columns_.metrics());
+        };
+        const Table table = run_campaign(campaign, options);
+        return conclude(SweepResults(plan_, table));
+    }
+
+private:
+    Board board_at(std::size_t point) const {
+        Board board = sweep_.load_board(plan_.assignments(point));
+        board.max_time = board.max_time == never ? Sweep::default_max_time : board.max_time;
+        for (const Memory memory : flash_memories) {
+            if (BoardFlash* flash = board.flash(memory)) {
+                flash->options.copy_on_write = true;
+            }
+        }
+        const std::string& firmware = board.firmware.path;
+        if (board.cpu_enabled && !firmware.empty() && ::access(firmware.c_str(), R_OK) != 0) {
+            throw Error(fmt::format("{}: cannot read: {}", firmware, std::strerror(errno)));
+        }
+        return board;
+    }
+
+    /// Loads a sample of the boards, to learn the columns and the files that the results depend on.
+    Fingerprint survey() {
+        std::set<std::string> files;
+        std::string first_error;
+        for (const std::size_t point : plan_.sample()) {
+            try {
+                const Board board = board_at(point);
+                columns_.add_board(board);
+                const std::vector<std::string> more = files_of(board);
+                files.insert(more.begin(), more.end());
+            } catch (const Error& error) {
+                first_error = first_error.empty() ? error.what() : first_error;
+            }
+        }
+        if (files.empty()) {
+            throw Error(first_error);
+        }
+        Fingerprint inputs;
+        for (const std::vector<std::string>* words : {&sweep_.board_words, &sweep_.vary}) {
+            for (const std::string& word : *words) {
+                inputs.add(word);
+            }
+        }
+        for (const std::string& file : files) {
+            inputs.add_file(file);
+        }
+        return inputs;
+    }
+
+    Row simulate(std::size_t point) const {
+        log::set_level(log::Level::off);  // the row tells the outcome
+        try {
+            Board board = board_at(point);
+            ConsoleMeasures measures(plan_.measures());
+            SimulationOptions options = sweep_.simulation;
+            options.console_output = [&measures](std::string_view text) { measures.feed(text); };
+            Traffic traffic(board);
+            Simulation simulation(std::move(board), options);
+            Statistics statistics(simulation);
+            traffic.attach(simulation, statistics.observer());
+            const RunRecord run = statistics.finish(simulation.run());
+            measures.feed("\n");
+            return columns_.row(point, run, measures);
+        } catch (const Error& error) {
+            return columns_.failed_row(point, bad_input_status, error.what());
+        }
+    }
+
+    bool conclude(const SweepResults& results) const {
+        constexpr std::size_t most_failures_logged = 5;
+        const std::vector<const Row*>& failed = results.failed();
+        const auto had_bad_input = [&](const Row* row) {
+            return results.number(*row, "exit_code") == bad_input_status;
+        };
+        if (failed.size() == plan_.points() && std::all_of(failed.begin(), failed.end(), had_bad_input)) {
+            throw Error(failed.front()->back());
+        }
+        for (std::size_t i = 0; i < std::min(failed.size(), most_failures_logged); ++i) {
+            log::warning("point {} ({}) failed: {}", failed[i]->front(), results.label(*failed[i]),
+                         failed[i]->back());
+        }
+        if (!failed.empty()) {
+            log::warning("{} of {} points failed", failed.size(), results.table().rows.size());
+        }
+        for (const Row* best : results.fastest(1)) {
+            log::info("fastest: {} in {}", results.label(*best), format_time(results.time(*best)));
+        }
+        return failed.empty();
+    }
+
+    const Sweep& sweep_;
+    std::string board_path_;
+    SweepPlan plan_;
+    SweepColumns columns_;
+};
+
+}  // namespace
+
+bool run_sweep(const Sweep& sweep, const CampaignOptions& options) {
+    return SweepRun(sweep, sweep.load_board({})).run(options);
+}
+
+}  // namespace flashvp

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "campaign/campaign.h"
+#include "soc/simulation.h"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace flashvp {
+
+struct Sweep {
+    /// For a point whose board sets no limit, so that firmware that never ends cannot hold up the rest.
+    static constexpr Picoseconds default_max_time = 60 * second;
+
+    /// The board with these assignments. Throws Error.
+    std::function<Board(const std::vector<Assignment>&)> load_board;
+    /// The arguments that `load_board` stands for.
+    std::vector<std::string> board_words;
+    SimulationOptions simulation;
+    std::vector<std::string> vary;  ///< Each "KEY=V1,V2".
+    std::vector<std::string> measures;
+};
+
+/// Runs every point on copies of the board's images. Returns whether all that ran succeeded. Throws Error,
+/// also if no point has a valid board.
+bool run_sweep(const Sweep& sweep, const CampaignOptions& options);
+
+}  // namespace flashvp

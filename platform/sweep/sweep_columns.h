@@ -1,0 +1,50 @@
+#pragma once
+
+#include "output/table.h"
+#include "record/statistics.h"
+#include "sweep/console_measures.h"
+#include "sweep/sweep_plan.h"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace flashvp {
+
+/// One figure of a point's run.
+struct Metric {
+    std::string column;  ///< Times are in nanoseconds, and their columns end in "_ns".
+    std::string title;   ///< Of its plot; empty for none.
+    std::string unit;    ///< Empty for a time.
+    std::function<std::string(const RunRecord&, const ConsoleMeasures&)> read;
+};
+
+/// The columns of results.csv: point, the axes, status, exit_code, the metrics, reason.
+class SweepColumns {
+public:
+    static constexpr const char* ok = "ok";
+
+    /// The plan must outlive this.
+    explicit SweepColumns(const SweepPlan& plan);
+
+    /// Adds the milestones and devices of a board that the sweep will run. Throws Error.
+    void add_board(const Board& board);
+
+    std::vector<std::string> names() const;
+    const std::vector<Metric>& metrics() const { return metrics_; }
+
+    Row row(std::size_t point, const RunRecord& run, const ConsoleMeasures& measures) const;
+    /// For a point that has no figures.
+    Row failed_row(std::size_t point, int exit_status, const std::string& reason) const;
+
+private:
+    void add(Metric metric);
+    void add_reads(const std::string& device, bool has_hits);
+    void add_states(const std::string& flash);
+    Row first_cells(std::size_t point, int exit_status) const;
+
+    const SweepPlan& plan_;
+    std::vector<Metric> metrics_;
+};
+
+}  // namespace flashvp

@@ -1,0 +1,53 @@
+#include "sweep/sweep_results.h"
+
+#include "sweep/sweep_columns.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace flashvp {
+
+SweepResults::SweepResults(const SweepPlan& plan, const Table& table) : plan_(plan), table_(table) {
+    const std::size_t status = table.column("status");
+    for (const Row& row : table.rows) {
+        (row[status] == SweepColumns::ok ? succeeded_ : failed_).push_back(&row);
+    }
+}
+
+std::vector<const Row*> SweepResults::fastest(std::size_t at_most) const {
+    std::vector<std::pair<Picoseconds, const Row*>> timed;
+    timed.reserve(succeeded_.size());
+    for (const Row* row : succeeded_) {
+        timed.emplace_back(time(*row), row);
+    }
+    std::sort(timed.begin(), timed.end());
+    std::vector<const Row*> rows;
+    for (std::size_t i = 0; i < std::min(at_most, timed.size()); ++i) {
+        rows.push_back(timed[i].second);
+    }
+    return rows;
+}
+
+std::string SweepResults::label(const Row& row, std::size_t axes) const {
+    std::string label;
+    for (std::size_t axis = 0; axis < std::min(axes, plan_.axes().size()); ++axis) {
+        // "true" or "16" alone would not say what it is.
+        const std::string& key = plan_.axes()[axis].name;
+        const std::string& value = row[axis + 1];
+        const bool needs_key = is_number(value) || value == "true" || value == "false";
+        label += axis == 0 ? "" : ", ";
+        label += needs_key ? key.substr(key.rfind('.') + 1).append(" ").append(value) : value;
+    }
+    return label;
+}
+
+double SweepResults::number(const Row& row, const std::string& column) const {
+    const std::string& cell = row[table_.column(column)];
+    return is_number(cell) ? std::strtod(cell.c_str(), nullptr) : NAN;
+}
+
+Picoseconds SweepResults::time(const Row& row) const {
+    return static_cast<Picoseconds>(std::round(number(row, "simulated_ns") * nanosecond));
+}
+
+}  // namespace flashvp
