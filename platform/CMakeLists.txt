@@ -15,4 +15,7 @@ add_subdirectory(output)
 add_subdirectory(campaign)
 add_subdirectory(report)
 
+add_subdirectory(firmware)
+
 add_subdirectory(cli)
+add_dependencies(flashvp flashvp_firmware)

@@ -1,0 +1,4 @@
+/* Everything in RAM. */
+MEMORY { RAM : ORIGIN = 0x80000000, LENGTH = 64M }
+REGION_ALIAS("CODE", RAM)
+INCLUDE sections.ld

@@ -1,0 +1,30 @@
+# Checks that includes point one way: a folder may include only itself and the folders before it here.
+BEGIN {
+    count = split("core tlm pins log net output image cpu soc rtl script serprog sfdp report campaign " \
+                  "record traffic sweep powercut cli", folders)
+    for (i = 1; i <= count; ++i) rank[folders[i]] = i
+}
+
+function fail(message) {
+    print FILENAME ":" FNR ": " message
+    failed = 1
+}
+
+FNR == 1 {
+    split(FILENAME, path, "/")
+    own = path[2]
+    if (!(own in rank)) fail("give the folder " own " a place in scripts/lib/include_order.awk")
+}
+
+/^#include/ {
+    header = substr($2, 2, length($2) - 2)
+    split(header, parts, "/")
+    used = parts[1] == "flashvp" ? parts[2] : parts[1]
+    ours = header ~ /\// && used in rank && ($2 ~ /^"/ || parts[1] == "flashvp")
+    if (ours && rank[used] > rank[own]) fail(own " must not include " used)
+    if (own == "core" && header ~ /^(systemc|tlm)/) fail("core must not include SystemC")
+    if (path[3] == "include" && $2 !~ /^<([a-z_]+|flashvp\/.*|tlm_utils\/.*)>$/)
+        fail("a public header may include only flashvp's public headers, SystemC and the standard library")
+}
+
+END { exit failed }
