@@ -19,3 +19,4 @@ target_link_libraries(flashvp_internals INTERFACE flashvp::core fmt::fmt)
 
 add_subdirectory(core)
 add_subdirectory(tlm)
+add_subdirectory(pins)

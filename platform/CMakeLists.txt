@@ -12,6 +12,7 @@ add_subdirectory(net)
 add_subdirectory(image)
 add_subdirectory(script)
 add_subdirectory(output)
+add_subdirectory(waveform)
 add_subdirectory(campaign)
 add_subdirectory(report)
 

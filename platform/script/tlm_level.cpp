@@ -4,6 +4,8 @@
 #include <flashvp/tlm/spi_flash.h>
 #include <flashvp/tlm/time_scale.h>
 
+#include "script/script_thread.h"
+
 #include <tlm_utils/simple_initiator_socket.h>
 
 #include <array>
@@ -11,25 +13,6 @@
 
 namespace flashvp {
 namespace {
-
-class ScriptThread : public sc_core::sc_module {
-protected:
-    SC_HAS_PROCESS(ScriptThread);
-    explicit ScriptThread(const sc_core::sc_module_name& name) : sc_module(name) { SC_THREAD(call_script); }
-
-    void simulate(const std::function<void()>& script) {
-        script_ = script;
-        sc_core::sc_start();
-    }
-
-private:
-    void call_script() {
-        script_();
-        sc_core::sc_pause();
-    }
-
-    std::function<void()> script_;
-};
 
 // Runs ahead of the kernel between waits.
 template <typename Base, typename Module>

@@ -1,0 +1,3 @@
+// Adds the flashes to a bench: verilator -F /absolute/path/to/verilator.f ...
+-y .
+../../../lib/flashvp/flashvp_dpi.so

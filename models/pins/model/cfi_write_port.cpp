@@ -1,0 +1,69 @@
+#include "pins/model/cfi_write_port.h"
+
+#include "core/die/die.h"
+#include "core/part/part_data.h"
+
+namespace flashvp {
+namespace {
+
+const CfiPinTiming& pins_of(const CfiNor& core) {
+    return core.part().data().cfi_pins;
+}
+
+}  // namespace
+
+CfiWritePort::CfiWritePort(CfiNor& core, bool zero_delay)
+    : core_(core),
+      zero_delay_(zero_delay),
+      cycle_{"from the start of one write to the next", "tWC", core.timing().write_cycle},
+      pulse_{"with CE# and WE# low", "tWP", pins_of(core).write_pulse},
+      pulse_high_{"between two write pulses", "tWPH", pins_of(core).write_pulse_high},
+      address_setup_{"from a new address to the write pulse", "tAS", pins_of(core).address_setup},
+      address_hold_{"from the start of a write to the next address", "tAH", pins_of(core).address_hold},
+      data_setup_{"from new data to the end of the write pulse", "tDS", pins_of(core).data_setup},
+      data_hold_{"from the end of a write to a change of data", "tDH", pins_of(core).data_hold} {}
+
+void CfiWritePort::address_changed(Picoseconds now, std::uint64_t address) {
+    address_ = address;
+    address_since_ = now;
+    if (writing_ && now == began_at_) {
+        latched_address_ = address;
+    } else {
+        check(address_hold_, began_at_, now);
+    }
+}
+
+void CfiWritePort::data_changed(Picoseconds now, std::uint16_t data) {
+    check(data_hold_, ended_at_, now);
+    if (now != data_.since) {
+        earlier_data_ = data_;
+    }
+    data_ = {data, now};
+}
+
+void CfiWritePort::begin(Picoseconds now) {
+    latched_address_ = address_;
+    check(cycle_, began_at_, now);
+    check(pulse_high_, ended_at_, now);
+    check(address_setup_, address_since_, now);
+    writing_ = true;
+    began_at_ = now;
+}
+
+void CfiWritePort::end(Picoseconds now) {
+    const Data& data = data_.since == now && began_at_ != now ? earlier_data_ : data_;
+    check(pulse_, began_at_, now);
+    check(data_setup_, data.since, now);
+    writing_ = false;
+    ended_at_ = now;
+    core_.latch(now, latched_address_, data.value);
+}
+
+void CfiWritePort::check(const TimingLimit& limit, Picoseconds from, Picoseconds to) const {
+    if (!zero_delay_) {
+        const unsigned shift = core_.width() == DataWidth::x16 ? 1 : 0;
+        limit.check(core_.die().reporter, from, to, latched_address_ << shift);
+    }
+}
+
+}  // namespace flashvp

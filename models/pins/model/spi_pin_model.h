@@ -1,0 +1,90 @@
+#pragma once
+
+#include <flashvp/core/spi_nor.h>
+#include <flashvp/pins/pin_options.h>
+
+#include "core/part/pin_timing.h"
+#include "pins/model/pin_output.h"
+#include "pins/model/spi_timing_checks.h"
+
+#include <deque>
+#include <optional>
+
+namespace flashvp {
+
+struct SpiPinInputs {
+    bool cs_n = true;
+    bool sck = false;
+    bool reset_n = true;
+    SpiLines host;  ///< The lines that it does not drive are pulled up.
+    /// If set, a wire of its own takes the role from IO2 or IO3.
+    std::optional<bool> wp_n;
+    std::optional<bool> hold_n;
+};
+
+/// The pins of a serial flash, for any simulator. Changes that come in one call count as simultaneous, and a
+/// clock edge then finds the other pins at their new levels.
+class SpiPinModel {
+public:
+    /// With `four_state`, a line that changes is unknown from its hold time until its valid time.
+    SpiPinModel(SpiNor& core, const PinOptions& options, bool four_state = false);
+
+    void set_inputs(Picoseconds now, const SpiPinInputs& inputs);
+    /// Makes the changes of the outputs that are due by `time`.
+    void settle(Picoseconds time) {
+        while (next_change() <= time) {
+            take_next_change();
+        }
+    }
+    const PinOutput& output() const { return output_; }
+    /// When the outputs change next if the inputs do not.
+    Picoseconds next_change() const { return changes_.empty() ? never : changes_.front().time; }
+    /// Returns when the part can be used again.
+    Picoseconds power_cycle(Picoseconds now);
+
+private:
+    struct Change {
+        Picoseconds time;
+        PinOutput output;
+    };
+
+    void follow_controls(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines);
+    void follow_reset(Picoseconds now, bool reset_n);
+    void follow_io3_reset(Picoseconds now, bool asserted);
+    void follow_hold(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines);
+    void select(Picoseconds now);
+    void deselect(Picoseconds now);
+    void clock(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines);
+    void abandon_frame(Picoseconds now);
+    void report_contention(Picoseconds now, unsigned lines);
+
+    void drive(Picoseconds now, SpiLines lines);
+    void schedule(Picoseconds now, const PinOutput& target);
+    void take_next_change();
+    void show_wires(Picoseconds now) const;
+
+    SpiNor& core_;
+    Die& die_;
+    const SpiPinTiming timing_;
+    const PinOptions options_;
+    const bool four_state_;
+    SpiTimingChecks checks_;
+
+    SpiPinInputs inputs_;
+    std::uint8_t lines_ = 0xf;  // as the part sees them
+    bool selected_ = false;
+    bool held_ = false;
+    bool wp_high_ = true;
+    bool clocked_ = false;  // this and the next two: in this frame
+    bool clocked_in_hold_ = false;
+    bool contention_reported_ = false;
+    Picoseconds reset_since_ = never;
+    Picoseconds io3_low_since_ = never;  // while it means RESET#
+
+    SpiLines core_lines_;  // what the core drives, which HOLD# may hide
+    PinOutput target_;     // the output once all of changes_ are made
+    PinOutput output_;
+    std::deque<Change> changes_;
+};
+
+}  // namespace flashvp

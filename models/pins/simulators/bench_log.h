@@ -1,0 +1,46 @@
+#pragma once
+
+#include <flashvp/core/observer.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace flashvp {
+
+/// Prints what a flash reports inside an HDL simulator, on standard error. The first few violations of each
+/// rule are printed, and the rest counted.
+class BenchLog final : public Observer {
+public:
+    static constexpr std::size_t most_printed_per_rule = 4;
+
+    BenchLog(std::string instance, std::vector<Rule> allowed);
+
+    void on_violation(const Violation& violation) override;
+    void on_not_modelled(std::string_view device, Picoseconds time, std::string_view feature) override;
+
+    /// Of the rules that are not allowed.
+    std::uint32_t violations() const { return violations_; }
+    /// The totals, if there are any.
+    void print_summary() const;
+
+    /// One line, after whatever the bench has displayed.
+    static void print(std::string_view level, std::string_view message);
+
+private:
+    struct Tally {
+        std::uint64_t count = 0;
+        std::set<std::string> printed;
+    };
+
+    std::string instance_;
+    std::vector<Rule> allowed_;
+    std::map<Rule, Tally> tallies_;
+    std::set<std::string, std::less<>> not_modelled_;
+    std::uint32_t violations_ = 0;
+};
+
+}  // namespace flashvp

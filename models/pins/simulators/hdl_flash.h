@@ -1,0 +1,58 @@
+#pragma once
+
+#include "pins/model/pin_output.h"
+#include "pins/simulators/bench_clock.h"
+#include "pins/simulators/bench_log.h"
+#include "pins/simulators/hdl_settings.h"
+
+#include <cstdint>
+#include <memory>
+
+namespace flashvp {
+
+/// One instance of flashvp_spi_nor or flashvp_cfi_nor, for DPI and VPI alike. Pins travel packed in words;
+/// hdl/flashvp_link.sv has the layout.
+class HdlFlash {
+public:
+    static constexpr unsigned driven_shift = 16;
+    static constexpr unsigned unknown_shift = 32;
+    static constexpr std::uint64_t ready_bit = std::uint64_t{1} << 48;
+    static constexpr std::uint64_t wake_bit = std::uint64_t{1} << 49;      ///< See wake_delay().
+    static constexpr std::uint64_t violated_bit = std::uint64_t{1} << 50;  ///< violations() has grown.
+    static constexpr std::uint64_t failed_bit = std::uint64_t{1} << 51;    ///< An error has been printed.
+
+    /// Prints the error and returns null if the settings are bad.
+    static std::unique_ptr<HdlFlash> open(const HdlSettings& settings) noexcept;
+    virtual ~HdlFlash() = default;
+
+    /// Takes the levels on the wires at `ticks`, and returns the outputs. `clashing` has the data lines that
+    /// a four-state simulator shows as X.
+    virtual std::uint64_t step(std::uint64_t ticks, std::uint64_t pins, std::uint16_t clashing) noexcept = 0;
+    /// After a step that set `wake_bit`: the ticks until step() must be called again.
+    std::uint64_t wake_delay() const { return wake_delay_; }
+    std::uint32_t violations() const { return log_.violations(); }
+    /// The simulation is over. Lets an operation in flight end, so that the image holds it.
+    void finish() noexcept;
+
+protected:
+    explicit HdlFlash(const HdlSettings& settings);
+
+    Flash& flash() { return *flash_; }
+    /// The body of step(). `decode` makes the model's inputs from the data lines that the host drives.
+    template <typename Model, typename Decoder>
+    std::uint64_t step_model(Model& model, std::uint64_t ticks, std::uint64_t pins, std::uint16_t clashing,
+                             Decoder decode) noexcept;
+
+private:
+    void warn_of_stopped_time(std::uint64_t pins);
+
+    BenchLog log_;
+    BenchClock clock_;
+    std::unique_ptr<Flash> flash_;
+    PinOutput output_;
+    std::uint64_t wake_delay_ = 0;
+    std::uint64_t pins_at_time_zero_ = 0;
+    std::uint64_t changes_at_time_zero_ = 0;
+};
+
+}  // namespace flashvp

@@ -1,0 +1,2 @@
+flashvp_add_platform_library(waveform flash_probes.cpp vcd_writer.cpp waveform.cpp wire_track.cpp)
+target_link_libraries(flashvp_waveform PUBLIC flashvp_output)
