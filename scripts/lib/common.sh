@@ -53,5 +53,5 @@ configure() {
     if [[ -f $directory/CMakeCache.txt ]]; then
         generator=()
     fi
-    cmake -S "$root" -B "$directory" "${generator[@]}" --log-level=WARNING "$@" >&2
+    cmake -S "$root" -B "$directory" "${generator[@]}" --log-level=NOTICE "$@" > /dev/null
 }

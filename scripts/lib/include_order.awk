@@ -1,7 +1,7 @@
 # Checks that includes point one way: a folder may include only itself and the folders before it here.
 BEGIN {
     count = split("core tlm pins log net output image cpu soc rtl script serprog sfdp report campaign " \
-                  "record traffic sweep powercut cli", folders)
+                  "traffic record sweep powercut cli", folders)
     for (i = 1; i <= count; ++i) rank[folders[i]] = i
 }
 
