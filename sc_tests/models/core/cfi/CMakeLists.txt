@@ -1,0 +1,3 @@
+find_package(rapidcheck REQUIRED)
+
+flashvp_add_test(cfi SOURCES cfi_nor_test.cpp cfi_part_test.cpp cfi_property_test.cpp LIBRARIES rapidcheck)
