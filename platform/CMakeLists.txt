@@ -9,6 +9,7 @@ endfunction()
 
 add_subdirectory(log)
 add_subdirectory(net)
+add_subdirectory(cpu)
 add_subdirectory(image)
 add_subdirectory(script)
 add_subdirectory(output)

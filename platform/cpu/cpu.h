@@ -15,6 +15,7 @@
 namespace flashvp {
 
 class DebugTarget;
+class Sequencer;
 
 /// An RV32 or RV64 IMAC hart with machine and user mode. An instruction takes one cycle plus its bus time.
 /// There is no MMU, FPU, pipeline or cache, and the PMP registers hold values but protect nothing.
@@ -50,6 +51,8 @@ public:
     const sc_core::sc_event& stopped_event() const;
     /// Empty while it runs.
     const std::optional<CpuStop>& stop_cause() const;
+    /// Whether it waits in WFI.
+    bool asleep() const;
 
     // These four are exact during an access too, where they describe the instruction that makes it.
 
@@ -67,8 +70,9 @@ public:
     DebugTarget& debug_target();
 
 private:
-    class Impl;
-    std::unique_ptr<Impl> impl_;
+    void run();
+
+    std::unique_ptr<Sequencer> sequencer_;
 };
 
 }  // namespace flashvp

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string_view>
 
 namespace flashvp {
@@ -17,6 +18,10 @@ enum class TimingMode {
 struct CpuEnvironment {
     /// The `time` CSR at a simulated time. If empty, it counts microseconds.
     std::function<std::uint64_t(Picoseconds)> read_time;
+    /// Where the same count can be read from memory, and how long it takes to go up by one. Fast timing
+    /// needs both to skip loops that watch the time.
+    std::optional<std::uint64_t> time_address;
+    Picoseconds time_tick = microsecond;
     /// The semihosting console. Reading gives -1 at the end of the input.
     std::function<void(std::string_view)> write_console;
     std::function<int()> read_console;

@@ -1,0 +1,261 @@
+#include "cpu/exec/hart.h"
+
+#include "cpu/isa/alu.h"
+#include "cpu/isa/atomic.h"
+
+namespace flashvp {
+namespace {
+
+/// A shorter wait is over before its loop could be studied. Spin loops need no study.
+constexpr std::uint64_t least_reported_wait_cycles = 512;
+
+}  // namespace
+
+Hart::Hart(const CpuConfig& cpu_config, DataPath& bus)
+    : HartState(cpu_config.xlen),
+      path(&bus),
+      xlen(cpu_config.xlen),
+      address_mask(zero_extend(~std::uint64_t{0}, xlen)),
+      cycle(cpu_config.clock_period),
+      config(cpu_config) {}
+
+void Hart::reset(std::uint64_t entry, std::uint64_t a0, std::uint64_t a1) {
+    x = {};
+    x[reg::a0] = to_register(a0);
+    x[reg::a1] = to_register(a1);
+    go_to(to_address(entry) & ~key_mid_word);
+    reservation = no_reservation;
+    csrs = CsrFile(xlen, counts());
+    trap_watch = {};
+    blocks.mark_stale();
+}
+
+std::uint64_t Hart::ticks() const {
+    return config.environment.read_time ? config.environment.read_time(now) : now / microsecond;
+}
+
+void Hart::retire(unsigned length) {
+    go_to(fall_through_key(to_address(pc + length)));
+    now += cycle;
+    ++instructions;
+}
+
+bool Hart::raise(Exception cause, std::uint64_t value) {
+    const Trap trap{cause, pc, value};
+    pause_for(trap_watch.on_exception(trap, instructions) ? Pause::endless_traps : Pause::trap);
+    go_to(csrs.enter_exception(trap));
+    now += cycle;
+    return false;
+}
+
+void Hart::take_interrupt() {
+    go_to(to_address(csrs.enter_interrupt(pc)));
+}
+
+bool Hart::perform(BusAccess& access) {
+    access.pc = pc;
+    access.start = now;
+    const bool done = path->perform(access);
+    now += access.stall;
+    if (access.next_event < next_event) {
+        next_event = access.next_event;
+        horizon = std::min(horizon, next_event);
+        pause_for(Pause::recheck);
+    }
+    return done;
+}
+
+bool Hart::read(std::uint64_t address, unsigned bytes) {
+    last_read_ = {BusAccess::Kind::load, bytes, pc, address};
+    last_read_instruction_ = instructions + 1;
+    return perform(last_read_);
+}
+
+bool Hart::write(std::uint64_t address, unsigned bytes, std::uint64_t value) {
+    BusAccess access{BusAccess::Kind::store, bytes, pc, address, zero_extend(value, 8 * bytes)};
+    if (!perform(access)) {
+        return raise(Exception::store_fault, address);
+    }
+    if (access.direct && blocks.has_code_at(address, bytes)) {
+        blocks.mark_stale();
+        pause_for(Pause::recheck);
+    }
+    return true;
+}
+
+void Hart::report_poll(const BusAccess& poll, Picoseconds until) {
+    if (poll_listener != nullptr && poll_listener->on_poll(poll, until)) {
+        pause_for(Pause::poll);
+    }
+}
+
+bool Hart::load(const Op& op) {
+    const std::uint64_t address = to_address(x[op.rs1] + op.operand);
+    if (!read(address, access_bytes(op.opcode))) {
+        return raise(Exception::load_fault, address);
+    }
+    x[op.rd] = loaded_value(op.opcode, last_read_.value);
+
+    if (last_read_.operation_until != 0) {
+        if (last_read_.busy_until == 0) {
+            report_poll(last_read_, last_read_.operation_until);
+        }
+    } else if (last_read_.busy_until > now + least_reported_wait_cycles * cycle) {
+        report_poll(last_read_, last_read_.busy_until);
+    } else if (address == config.environment.time_address) {
+        report_poll(last_read_, never);
+    }
+    return true;
+}
+
+bool Hart::store(const Op& op) {
+    return write(to_address(x[op.rs1] + op.operand), access_bytes(op.opcode), x[op.rs2]);
+}
+
+bool Hart::atomic(const Op& op) {
+    const auto function = static_cast<AtomicFunction>(op.operand >> 27);
+    const bool only_reads = function == AtomicFunction::load_reserved;
+    const unsigned bytes = 1U << bit_field(op.operand, 12, 2);
+    const std::uint64_t address = to_address(x[op.rs1]);
+    const std::uint64_t operand = sign_extend(x[op.rs2], 8 * bytes);
+    if (address % bytes != 0) {
+        return raise(only_reads ? Exception::misaligned_load : Exception::misaligned_store, address);
+    }
+
+    if (function == AtomicFunction::store_conditional) {
+        const bool reserved = reservation == address;
+        reservation = no_reservation;
+        if (reserved && !write(address, bytes, operand)) {
+            return false;
+        }
+        x[op.rd] = reserved ? 0 : 1;
+        return true;
+    }
+
+    if (!read(address, bytes)) {
+        return raise(only_reads ? Exception::load_fault : Exception::store_fault, address);
+    }
+    const std::uint64_t old = sign_extend(last_read_.value, 8 * bytes);
+    if (only_reads) {
+        reservation = address;
+    } else if (!write(address, bytes, combine(function, old, operand))) {
+        return false;
+    }
+    x[op.rd] = old;
+    return true;
+}
+
+bool Hart::access_csr(const Op& op) {
+    enum Function { assign = 1, set_bits = 2 };
+    const unsigned number = bit_field(op.operand, 20, 12);
+    const unsigned function = bit_field(op.operand, 12, 2);
+    const bool immediate = bit_field(op.operand, 14, 1) != 0;
+    const bool writes = function == assign || op.rs1 != reg::zero;
+    const bool counts_time = CsrFile::is_counter(number) || number == csr::mcountinhibit;
+
+    Counts counted = counts_time ? counts() : Counts{};
+    const std::optional<std::uint64_t> old = csrs.read(number, counted);
+    if (!old || !csrs.permits(number, writes)) {
+        return raise(Exception::illegal_instruction, op.operand);
+    }
+    if (writes) {
+        // A value written to a counter takes the place of this instruction's own increment.
+        counted = {counted[0] + 1, counted[1], counted[2] + 1};
+        const std::uint64_t source = immediate ? op.rs1 : x[op.rs1];
+        csrs.write(number,
+                   function == assign     ? source
+                   : function == set_bits ? *old | source
+                                          : *old & ~source,
+                   counted);
+        if (csrs.interrupt_is_due()) {
+            pause_for(Pause::recheck);
+        }
+    }
+    x[op.rd] = to_register(*old);
+    if (counts_time) {
+        path->on_clock_read(pc);
+        report_poll({BusAccess::Kind::load, 0, pc}, never);
+    }
+    return true;
+}
+
+bool Hart::system(const Op& op) {
+    switch (op.opcode) {
+    case Opcode::fence_i:
+        blocks.mark_stale();
+        pause_for(Pause::recheck);
+        return true;
+    case Opcode::ecall:
+        return raise(csrs.in_user_mode() ? Exception::user_ecall : Exception::machine_ecall, 0);
+    case Opcode::ebreak: pause_for(Pause::ebreak); return false;
+    case Opcode::wfi:
+        if (!csrs.permits_wfi()) {
+            break;
+        }
+        pause_for(Pause::wfi);
+        return true;
+    case Opcode::mret:
+        if (csrs.in_user_mode()) {
+            break;
+        }
+        retire(op.length);
+        go_to(csrs.return_from_trap());
+        reservation = no_reservation;
+        trap_watch.on_return(pc);
+        pause_for(Pause::trap);
+        return false;
+    default: break;
+    }
+    return raise(Exception::illegal_instruction, op.operand);
+}
+
+void Hart::check_endless_loop(bool reads_memory, bool polls_device) {
+    if (next_event == never) {
+        pause_for(polls_device || can_be_interrupted() ? Pause::endless_poll : Pause::endless_loop);
+    } else if (!reads_memory && !can_be_interrupted()) {
+        pause_for(Pause::endless_loop);
+    }
+}
+
+void Hart::spin(const Op& jump) {
+    const bool has_read = last_read_instruction_ + jump.spin_length > instructions;
+    const bool polls_device = has_read && !last_read_.direct;
+    const Picoseconds until = polls_device ? last_read_.busy_until : never;
+    if (until == never) {
+        check_endless_loop(jump.spin_length > 1, polls_device);
+    }
+    if (config.timing == TimingMode::accurate || pause != Pause::none) {
+        return;
+    }
+
+    const Picoseconds period = spin_period(jump, has_read ? last_read_.stall : 0);
+    const Picoseconds polled_at = has_read ? last_read_.start : now;
+    if (period == 0 || until <= polled_at || horizon <= now) {
+        return;
+    }
+    const std::uint64_t passes = std::min(until - 1 - polled_at, horizon - now) / period;
+    if (has_read) {
+        path->on_skip(last_read_, now, passes * period);
+    }
+    now += passes * period;
+    instructions += passes * jump.spin_length;
+    last_instruction += passes * jump.spin_length;
+}
+
+/// The time of one pass, or 0 if it is not known yet. With timed fetches it takes two passes in a row to
+/// tell.
+Picoseconds Hart::spin_period(const Op& jump, Picoseconds load_stall) {
+    if (jump.fetch_is_free) {
+        return jump.spin_length * cycle + load_stall;
+    }
+    const Picoseconds period =
+        last_spin_instruction_ + jump.spin_length == instructions && last_spin_jump_ == jump.pc
+            ? now - last_spin_time_
+            : 0;
+    last_spin_jump_ = period == 0 ? jump.pc : key_mid_word;
+    last_spin_time_ = now;
+    last_spin_instruction_ = instructions;
+    return period;
+}
+
+}  // namespace flashvp

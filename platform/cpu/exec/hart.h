@@ -1,0 +1,135 @@
+#pragma once
+
+#include "cpu/cpu_config.h"
+#include "cpu/exec/block_cache.h"
+#include "cpu/exec/data_path.h"
+#include "cpu/exec/trap_watch.h"
+#include "cpu/isa/csr_file.h"
+
+#include <algorithm>
+#include <array>
+
+namespace flashvp {
+
+/// The CPU goes no further, so that no sum of times overflows.
+inline constexpr Picoseconds end_of_time = second * 3600 * 24 * 200;
+
+/// All that a program can see of the hart. It can be copied and put back.
+struct HartState {
+    static constexpr std::uint64_t no_reservation = 1;
+
+    explicit HartState(unsigned xlen) : csrs(xlen, {}) {}
+
+    std::array<std::uint64_t, reg::count + 1> x{};  ///< Sign-extended; the last is reg::sink.
+    std::uint64_t pc = 0;
+    bool mid_word = false;  ///< See key_mid_word.
+    Picoseconds now = 0;
+    std::uint64_t instructions = 0;
+    std::uint64_t reservation = no_reservation;
+    CsrFile csrs;
+    TrapWatch trap_watch;
+};
+
+/// Why the hart needs attention before its next instruction. A later reason overrides an earlier one.
+enum class Pause : std::uint8_t {
+    none,
+    recheck,  ///< The horizon, the memory map or the interrupts have changed.
+    poll,     ///< Asked for by the PollListener or the DataPath.
+    mark,     ///< The next instruction is at a marked address.
+    trap,     ///< It has entered or left a trap handler.
+    wfi,
+    ebreak,        ///< Not yet carried out: it may be a semihosting call.
+    endless_poll,  ///< It is in a loop that only input from the host can end.
+    endless_loop,  ///< It is in a loop that only a reset can end.
+    endless_traps,
+};
+
+/// Hears of reads that suggest that the program is waiting.
+class PollListener {
+public:
+    virtual ~PollListener() = default;
+
+    /// The answer can change at `until`, which is `never` for a clock. True pauses the hart.
+    virtual bool on_poll(const BusAccess& poll, Picoseconds until) = 0;
+};
+
+/// The memory that handlers read and write in line.
+struct RamWindow {
+    std::uint64_t base = 0;   ///< Sign-extended, as in a register.
+    std::uint64_t limit = 0;  ///< An access of any width may start at an offset below this.
+    std::uint8_t* data = nullptr;
+    const std::uint8_t* lines_with_code = nullptr;
+};
+
+/// The state that handlers work on, and the instructions that are too long for a handler. While a chain of
+/// blocks runs, pc, now and instructions are brought up to date only for those.
+class Hart : public HartState {
+public:
+    Hart(const CpuConfig& cpu_config, DataPath& bus);
+
+    void reset(std::uint64_t entry, std::uint64_t a0, std::uint64_t a1);
+    void pause_for(Pause reason) { pause = std::max(pause, reason); }
+
+    // Each returns true if the instruction is done but for retire(), and false if it has moved the PC itself.
+
+    bool load(const Op& op);
+    bool store(const Op& op);
+    bool atomic(const Op& op);
+    bool access_csr(const Op& op);
+    bool system(const Op& op);
+
+    /// Ends the instruction at the PC, and goes on to the next.
+    void retire(unsigned length);
+    /// Takes an exception at the PC. Returns false, for the functions above.
+    bool raise(Exception cause, std::uint64_t value);
+    void take_interrupt();
+    /// Passes an access to the data path, and takes its time.
+    bool perform(BusAccess& access);
+    /// Called when `jump` has closed a pass of a spin loop. Skips the passes that would be the same.
+    void spin(const Op& jump);
+
+    std::uint64_t key() const { return pc | (mid_word ? key_mid_word : 0); }
+    void go_to(std::uint64_t block_key) {
+        pc = block_key & ~key_mid_word;
+        mid_word = (block_key & key_mid_word) != 0;
+    }
+    std::uint64_t to_register(std::uint64_t value) const { return sign_extend(value, xlen); }
+    std::uint64_t to_address(std::uint64_t value) const { return value & address_mask; }
+    std::uint64_t ticks() const;
+    Counts counts() const { return {now / cycle, ticks(), instructions}; }
+    bool can_be_interrupted() const { return csrs.interrupts_enabled() && csrs.can_wake_up(); }
+    /// Pauses if nothing in the simulation can end a loop whose passes are all the same.
+    void check_endless_loop(bool reads_memory, bool polls_device);
+
+    RamWindow ram;
+    Picoseconds deadline = 0;            ///< The time at which a handler's slack is 0.
+    std::uint64_t last_instruction = 0;  ///< The instruction count at which its fuel is 0.
+    /// No instruction may start at or after this time before the kernel has caught up.
+    Picoseconds horizon = 0;
+    Picoseconds next_event = never;  ///< The horizon, but for the time limit.
+    Pause pause = Pause::none;
+    const Op* unlinked_jump = nullptr;  ///< The direct jump that ended the chain, if its target was unknown.
+    DataPath* path;
+    PollListener* poll_listener = nullptr;
+
+    const unsigned xlen;
+    const std::uint64_t address_mask;
+    const Picoseconds cycle;
+    const CpuConfig& config;
+    BlockCache blocks;
+
+private:
+    bool write(std::uint64_t address, unsigned bytes, std::uint64_t value);
+    bool read(std::uint64_t address, unsigned bytes);
+    void report_poll(const BusAccess& poll, Picoseconds until);
+    Picoseconds spin_period(const Op& jump, Picoseconds load_stall);
+
+    BusAccess last_read_;
+    std::uint64_t last_read_instruction_ = 0;  ///< The instruction count just after it.
+    /// The end of the last pass of a spin loop.
+    std::uint64_t last_spin_jump_ = 0;
+    Picoseconds last_spin_time_ = 0;
+    std::uint64_t last_spin_instruction_ = 0;
+};
+
+}  // namespace flashvp

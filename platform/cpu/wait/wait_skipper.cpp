@@ -1,0 +1,78 @@
+#include "cpu/wait/wait_skipper.h"
+
+#include <utility>
+
+namespace flashvp {
+namespace {
+
+/// An attempt costs as much host time as a few passes.
+constexpr std::uint64_t passes_worth_an_attempt = 6;
+/// Programs read the clock for many reasons, so it takes more polls to suggest a wait.
+constexpr unsigned clock_polls_before_attempt = 16;
+constexpr unsigned max_doublings = 10;
+/// The same poll may come several times in a pass, as when one loop sends each byte of a command.
+constexpr std::array<unsigned, 6> laps_to_try{1, 2, 1, 3, 4, 6};
+
+}  // namespace
+
+WaitSkipper::WaitSkipper(Hart& hart, Executor& executor, BusPort& bus)
+    : hart_(hart), bus_(bus), recorder_(hart, executor, bus, pass_), forecast_(hart, executor, bus, pass_) {
+    if (hart.config.timing == TimingMode::fast) {
+        hart.poll_listener = this;
+    }
+}
+
+bool WaitSkipper::on_poll(const BusAccess& poll, Picoseconds until) {
+    Site& site = site_of(poll.pc);
+    if (site.pc != poll.pc) {
+        site = Site{poll.pc};
+    }
+    const bool same_wait = std::exchange(site.until, until) == until;
+    const Picoseconds interval = hart_.now - std::exchange(site.time, hart_.now);
+    const std::uint64_t instructions =
+        hart_.instructions - std::exchange(site.instructions, hart_.instructions);
+    const bool is_clock = poll.busy_until == 0 && poll.operation_until == 0;
+    if (!same_wait || instructions > PassRunner::max_instructions ||
+        std::min(until, hart_.horizon) < hart_.now + passes_worth_an_attempt * interval ||
+        ++site.polls < (is_clock ? clock_polls_before_attempt : 1U)
+                           << std::min(site.failures, max_doublings)) {
+        return false;
+    }
+    site.polls = 0;
+    pass_.anchor = {poll, is_clock, hart_.x[reg::ra], hart_.x[reg::sp], laps_to_try[site.laps_index]};
+    return true;
+}
+
+void WaitSkipper::skip_wait() {
+    if (hart_.now >= hart_.horizon || hart_.csrs.interrupt_is_due()) {
+        return;
+    }
+    Site& site = site_of(pass_.anchor.poll.pc);
+    const Picoseconds skipped = try_to_skip();
+    if (skipped != 0) {
+        site.failures = 0;
+    } else {
+        ++site.failures;
+        site.laps_index = (site.laps_index + 1) % laps_to_try.size();
+    }
+}
+
+/// Returns the time skipped.
+Picoseconds WaitSkipper::try_to_skip() {
+    const Picoseconds answers_until = recorder_.record();
+    const Picoseconds limit = std::min({answers_until, hart_.horizon, end_of_time});
+    if (forecast_.passes_that_wait(limit) == 0) {
+        return 0;
+    }
+    // Only the host can end this wait. One that merely outlasts the time limit is skipped like any other.
+    if (limit == end_of_time && hart_.next_event == never && forecast_.reached_limit()) {
+        hart_.pause_for(Pause::endless_poll);
+        return limit - hart_.now;
+    }
+    const Picoseconds start = hart_.now;
+    forecast_.skip();
+    bus_.on_skip(pass_.anchor.poll, start, hart_.now - start);
+    return hart_.now - start;
+}
+
+}  // namespace flashvp
