@@ -1,6 +1,6 @@
 find_package(CLI11 REQUIRED)
 
-add_executable(flashvp command.cpp command_line.cpp flash_arguments.cpp main.cpp)
+add_executable(flashvp chip_arguments.cpp command.cpp command_line.cpp flash_arguments.cpp main.cpp)
 target_link_libraries(flashvp PRIVATE flashvp_log CLI11::CLI11 SystemC::systemc)
 # Parsing happens once, and CLI11 is slow to optimise.
 set_source_files_properties(command_line.cpp PROPERTIES
@@ -18,7 +18,7 @@ function(flashvp_add_command file)
     set(command_calls "${command_calls}" PARENT_SCOPE)
 endfunction()
 
-flashvp_add_command(script.cpp LIBRARIES flashvp_image flashvp_script)
+flashvp_add_command(script.cpp LIBRARIES flashvp_image flashvp_script flashvp_waveform)
 flashvp_add_command(parts.cpp)
 
 configure_file(commands.cpp.in commands.cpp @ONLY)

@@ -1,21 +1,30 @@
 #include <flashvp/core/error.h>
 
+#include "cli/chip_arguments.h"
 #include "cli/command.h"
 #include "cli/flash_arguments.h"
-#include "core/text/units.h"
-#include "core/text/words.h"
 #include "image/flash_contents.h"
 #include "log/log.h"
 #include "log/output.h"
 #include "script/core_level.h"
+#include "script/pins_level.h"
 #include "script/run_script.h"
+#include "script/tlm_level.h"
+#include "waveform/waveform.h"
+
+#include <sys/stat.h>
 
 namespace flashvp {
 namespace {
 
-// An ELF or hex image may use the addresses of the default board.
-constexpr std::uint64_t default_spi_window = 0x2000'0000;
-constexpr std::uint64_t default_cfi_window = 0x4000'0000;
+bool is_same_file(const std::string& one, const std::string& other) {
+    struct stat first {};
+    struct stat second {};
+    if (::stat(one.c_str(), &first) != 0 || ::stat(other.c_str(), &second) != 0) {
+        return !one.empty() && one == other;
+    }
+    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
 
 class ScriptCommand final : public Command {
 public:
@@ -29,36 +38,21 @@ public:
 
     void declare(Arguments& arguments) override {
         arguments.positional("FILE", path_, "The script, or - for standard input");
-        arguments.option("--part", "PART", part_, "A name from 'flashvp parts', or a part file").required();
-        arguments.choice("--level", level_, {{"core", core_level}}, "How the flash is driven (default: tlm)");
+        chip_.declare(arguments);
+        arguments.choice("--level", level_, {{"core", core_level}, {"tlm", tlm_level}, {"pins", pins_level}},
+                         "How the flash is driven (default: tlm)");
         arguments.flag("--x8", x8_, "Use a parallel part with BYTE# low");
-        arguments.option("--speed", "OPTION", options_.speed,
+        arguments.option("--speed", "OPTION", chip_.options.speed,
                          "A parallel part's speed option (default: the fastest)");
-        arguments.option("--image", "FILE", options_.image, "The array; a missing file is created, erased");
-        arguments.flag("--copy-on-write", options_.copy_on_write, "Read the image, and never change it");
-        declare_chip_state(arguments);
+        arguments.option("--vcd", "FILE", vcd_path_, "Write the flash's wires as a waveform");
         flash_arguments_.declare(arguments);
     }
 
     ExitStatus run() override {
-        const ScriptSubject subject{Part::load(part_), x8_ ? DataWidth::x8 : DataWidth::x16};
-        const bool serial = subject.part.interface() == Interface::spi;
-        if (x8_ && serial) {
-            throw Error(
-                fmt::format("--x8 is for parallel parts, and {} is an SPI part", subject.part.name()));
-        }
-        flash_arguments_.apply_to(options_);
-        const FlashContents contents(options_, subject.part,
-                                     serial ? default_spi_window : default_cfi_window);
-        const bool writes_image = !options_.image.empty() && !options_.copy_on_write;
-        ScriptReader script(path_, subject,
-                            writes_image ? ScriptReader::Streams::copy_and_check_first
-                                         : ScriptReader::Streams::check_while_running);
-
+        const ScriptSubject subject{Part::load(chip_.part), x8_ ? DataWidth::x8 : DataWidth::x16};
+        check_arguments(subject.part);
         ViolationLog violations(flash_arguments_.policy);
-        Interpreter interpreter(subject, level_(), options_, violations, write_output);
-        contents.load_into(interpreter.level().flash());
-        const std::optional<std::string> failure = run_script(script, interpreter, violations);
+        const std::optional<std::string> failure = simulate(subject, violations);
 
         flush_output();
         violations.print_summary();
@@ -73,28 +67,52 @@ public:
     }
 
 private:
-    void declare_chip_state(Arguments& arguments) {
-        const auto set_register = [this](const std::string& text) {
-            const std::vector<std::string_view> sides = split(text, '=');
-            if (sides.size() != 2) {
-                throw Error(quoted_text(text) + " is not NAME=VALUE, such as sr1=0x1c");
+    void check_arguments(const Part& part) const {
+        if (x8_ && part.interface() == Interface::spi) {
+            throw Error(fmt::format("--x8 is for parallel parts, and {} is an SPI part", part.name()));
+        }
+        const std::string& image = chip_.options.image;
+        if (is_same_file(image, path_)) {
+            throw Error(fmt::format("--image would overwrite the script, {}", path_));
+        }
+        for (const std::string& input : {path_, chip_.part, image, image + ".state"}) {
+            if (is_same_file(vcd_path_, input)) {
+                throw Error(fmt::format("--vcd would overwrite {}", input));
             }
-            options_.registers[lower_case(trim(sides[0]))] = parse_hex(trim(sides[1]));
-        };
-        arguments.option("--register", "NAME=HEX", set_register, "The value that a register is shipped with")
-            .repeatable();
-        arguments.integer("--initial-wear", options_.initial_wear, "Erase cycles that every sector has had",
-                          0, std::numeric_limits<std::uint32_t>::max());
-        arguments.flag("--fail-when-worn", options_.fail_when_worn, "Erases fail beyond the rated cycles");
-        arguments.flag("--unstable-bits", options_.unstable_bits,
-                       "Half-programmed bits may read differently each time");
+        }
+    }
+
+    // Everything that can be refused comes before the flash, which opens the image.
+    std::optional<std::string> simulate(const ScriptSubject& subject, ViolationLog& violations) const {
+        FlashOptions options = chip_.options;
+        flash_arguments_.apply_to(options);
+        const FlashContents contents(options, subject.part, default_window_base(subject.part));
+        const bool writes_image = !options.image.empty() && !options.copy_on_write;
+        ScriptReader script(path_, subject,
+                            writes_image ? ScriptReader::Streams::copy_and_check_first
+                                         : ScriptReader::Streams::check_while_running);
+        std::optional<Waveform> waveform;
+        if (!vcd_path_.empty()) {
+            waveform.emplace(vcd_path_);
+        }
+
+        Interpreter interpreter(subject, level_(), options, violations, write_output);
+        contents.load_into(interpreter.level().flash());
+        if (waveform) {
+            waveform->watch(interpreter.level().flash());
+        }
+        std::optional<std::string> failure = run_script(script, interpreter, violations);
+        if (waveform) {
+            waveform->finish();
+        }
+        return failure;
     }
 
     std::string path_;
-    std::string part_;
-    LevelFactory (*level_)() = core_level;
+    ChipArguments chip_;
+    LevelFactory (*level_)() = tlm_level;
     bool x8_ = false;
-    FlashOptions options_;
+    std::string vcd_path_;
     FlashArguments flash_arguments_;
 };
 

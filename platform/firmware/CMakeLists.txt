@@ -69,3 +69,6 @@ else()
     message(NOTICE "The firmware loader-with-demo is not built: it needs mkimage, from u-boot-tools.")
 endif()
 
+set(updater updater/application.c runtime/crc32.c ${spi_driver})
+flashvp_add_firmware(updater-naive SOURCES updater/naive.c ${updater} LAYOUT ram)
+flashvp_add_firmware(updater-ab SOURCES updater/two_slots.c ${updater} LAYOUT ram)

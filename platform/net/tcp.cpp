@@ -64,14 +64,14 @@ std::size_t TcpConnection::receive(void* data, std::size_t capacity) const {
     }
 }
 
-bool TcpConnection::send(const void* data, std::size_t size) const {
+bool TcpConnection::send(const void* data, std::size_t size, std::chrono::milliseconds timeout) const {
     const auto* next = static_cast<const char*>(data);
     while (size != 0) {
         const ssize_t sent = ::send(descriptor(), next, size, MSG_DONTWAIT | MSG_NOSIGNAL);
         if (sent >= 0) {
             next += sent;
             size -= static_cast<std::size_t>(sent);
-        } else if (errno != EAGAIN || !wait_for(descriptor(), POLLOUT, forever)) {
+        } else if (errno != EAGAIN || !wait_for(descriptor(), POLLOUT, timeout)) {
             return false;
         }
     }

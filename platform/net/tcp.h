@@ -37,8 +37,8 @@ public:
 
     /// Waits for at least one byte. Returns 0 if the peer has gone or a signal arrived.
     std::size_t receive(void* data, std::size_t capacity) const;
-    /// Sends everything. False if the peer has gone or a signal arrived.
-    bool send(const void* data, std::size_t size) const;
+    /// Sends everything. False if the peer has gone or has taken nothing for `timeout`, or a signal arrived.
+    bool send(const void* data, std::size_t size, std::chrono::milliseconds timeout = forever) const;
 };
 
 class TcpListener {
@@ -51,6 +51,7 @@ public:
     std::uint16_t port() const { return port_; }
     /// "127.0.0.1:3333"
     std::string endpoint() const;
+    bool has_waiting_client() const { return socket_.wait_readable(std::chrono::milliseconds::zero()); }
     /// Nothing after the time-out, or if a signal arrived.
     std::optional<TcpConnection> accept(std::chrono::milliseconds timeout = Socket::forever) const;
 

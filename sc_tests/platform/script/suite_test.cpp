@@ -59,7 +59,7 @@ TEST_P(BusScript, PassesAlikeAtEveryLevel) {
     const std::string path = source_path("sc_tests/scripts/" + GetParam());
     const Outcome core = run_at_level(path, "core");
     ASSERT_EQ(core.status, 0) << core.err;
-    for (const char* level : {"core"}) {
+    for (const char* level : {"tlm", "pins"}) {
         SCOPED_TRACE(level);
         const Outcome other = run_at_level(path, level);
         ASSERT_EQ(other.status, 0) << other.err;
