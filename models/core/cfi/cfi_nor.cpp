@@ -61,8 +61,15 @@ public:
     CfiRead read(Picoseconds now, std::uint64_t address, bool is_fetch) {
         advance(now);
         const cfi::BusCycle cycle = cycle_at(address, 0);
-        if (plain_reads_ && !watched()) {
+        if (watched()) {
+            return read_from_chip(now, cycle, is_fetch);
+        }
+        if (plain_reads_) {
             return read_in_page(cycle, cycle.value_at(cells_ + cycle.address));
+        }
+        if (chip.reads_polling() && !is_fetch) {
+            polled_busy_until = chip.sequencer().next_change();
+            return {chip.sequencer().poll(cycle.address), timing.random_access};
         }
         return read_from_chip(now, cycle, is_fetch);
     }

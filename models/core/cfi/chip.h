@@ -34,6 +34,8 @@ public:
     Reading read(const BusCycle& cycle, bool is_fetch);
     /// True while read() would give the array's cells at every address, and do nothing else.
     bool reads_array() const;
+    /// True while read() would give sequencer().poll() for anything but a fetch, and do nothing else.
+    bool reads_polling() const { return sequencer_.state() == State::running && !captured_status_; }
 
     /// RESET# or power loss.
     void restart(Picoseconds now, Picoseconds ready_at);
