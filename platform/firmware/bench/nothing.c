@@ -1,0 +1,4 @@
+// For the time that it takes to start and exit.
+int main(void) {
+    return 0;
+}
