@@ -91,8 +91,9 @@ private:
     void send_frame() {
         const Picoseconds start = next_step_;
         collect(start);
-        const Frame frame{tx_.pop(), registers_[field::proto], frame_clocks(),
-                          registers_[field::transmit_only] == 0};
+        const std::uint32_t proto = registers_[field::proto];
+        const bool sample = registers_[field::transmit_only] == 0;
+        const Frame frame{tx_.pop(), proto, frame_clocks(), proto == 0 || !sample, sample};
         if (!keeps_selected()) {
             release_from_ = start;
         }
@@ -100,7 +101,7 @@ private:
             owns_shifter_ = false;
             release_from_ = start;
         }
-        keep_received_ = frame.receive;
+        keep_received_ = sample;
         const Shifter::Received received = shifter_.shift(start, frame);
         if (keep_received_) {
             arriving_ = received.data;

@@ -12,7 +12,8 @@ struct Frame {
     std::uint8_t data = 0;
     std::uint32_t proto = 0;
     std::uint32_t clocks = 0;
-    bool receive = false;  ///< With more than one lane, the lanes then float.
+    bool drive = false;
+    bool sample = false;
 };
 
 /// The clocks in a frame of this many bits.
@@ -83,10 +84,10 @@ private:
 
     /// Up to eight bits of a frame. Returns what the inputs saw.
     std::uint8_t exchange(Picoseconds start, const Frame& frame, std::uint32_t clocks, std::uint8_t out) {
-        const bool single = frame.proto == 0;
         const std::uint8_t in = wires_.clock(start, clocks, static_cast<std::uint8_t>(1U << frame.proto), out,
-                                             single || !frame.receive, frame.receive);
-        return single || frame.receive ? in : out;
+                                             frame.drive, frame.sample);
+        // With more than one lane, the inputs are the lines that are driven.
+        return frame.proto != 0 && frame.drive ? out : in;
     }
 
     const Registers& registers_;

@@ -5,22 +5,22 @@ namespace {
 
 constexpr std::uint32_t address_bytes_held = 4;  ///< A longer address begins with zeros.
 
-Frame whole_byte(std::uint32_t data, std::uint32_t proto, bool receive) {
-    return {static_cast<std::uint8_t>(data), proto, clocks_for(8, proto), receive};
+Frame byte_out(std::uint32_t data, std::uint32_t proto) {
+    return {static_cast<std::uint8_t>(data), proto, clocks_for(8, proto), true, false};
 }
 
 /// Calls `visit` with each frame that comes before the data.
 template <typename Visit>
 void for_each_header_frame(const Registers& registers, std::uint64_t offset, Visit visit) {
     if (registers[field::cmd_en] != 0) {
-        visit(whole_byte(registers[field::cmd_code], registers[field::cmd_proto], false));
+        visit(byte_out(registers[field::cmd_code], registers[field::cmd_proto]));
     }
     const std::uint32_t proto = registers[field::addr_proto];
     for (std::uint32_t byte = registers[field::addr_len]; byte-- > 0;) {
-        visit(whole_byte(byte < address_bytes_held ? offset >> (8 * byte) : 0, proto, false));
+        visit(byte_out(byte < address_bytes_held ? offset >> (8 * byte) : 0, proto));
     }
     visit(Frame{static_cast<std::uint8_t>(registers[field::pad_code]), proto,
-                proto == undefined_proto ? 0 : registers[field::pad_cnt], false});
+                proto == undefined_proto ? 0 : registers[field::pad_cnt], true, false});
 }
 
 SpiReadFormat read_format(const Registers& registers, Picoseconds period) {
@@ -133,9 +133,11 @@ void Window::send_header(std::uint64_t offset) {
 }
 
 Picoseconds Window::read_byte(std::uint8_t& byte, Picoseconds earliest) {
-    // On one lane DQ0 stays driven, and repeats the command.
-    const Shifter::Received received = shifter_.shift(
-        earliest, whole_byte(registers_[field::cmd_code], registers_[field::data_proto], true));
+    // On one lane the RTL goes on driving DQ0, which no part samples here. Leaving it out lets the flash tell
+    // data clocks from latency clocks.
+    const std::uint32_t proto = registers_[field::data_proto];
+    const Shifter::Received received =
+        shifter_.shift(earliest, {0, proto, clocks_for(8, proto), false, true});
     byte = received.data;
     return received.time;
 }
