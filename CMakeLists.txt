@@ -4,6 +4,7 @@ project(flashvp VERSION 1.0.0 LANGUAGES C CXX
 
 option(FLASHVP_BUILD_PROGRAM "Build the flashvp program" ${PROJECT_IS_TOP_LEVEL})
 option(FLASHVP_BUILD_TESTS "Build the tests (scripts/test installs what they need)" OFF)
+option(FLASHVP_INSTALL "Add the install rules and packages" ${PROJECT_IS_TOP_LEVEL})
 option(FLASHVP_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -17,6 +18,9 @@ include(FlashvpBuild)
 add_subdirectory(models)
 if(FLASHVP_BUILD_PROGRAM)
     add_subdirectory(platform)
+endif()
+if(FLASHVP_INSTALL)
+    include(FlashvpInstall)
 endif()
 if(FLASHVP_BUILD_TESTS)
     enable_testing()
