@@ -52,8 +52,7 @@ StateFile::StateFile(std::string path, const std::string& part, bool copy_on_wri
     if (!equal_ignoring_case(content_.part, part)) {
         throw Error(
             fmt::format("{}: the state file belongs to part {}, not {}; use that part, or remove the file to "
-                        "keep only the "
-                        "array",
+                        "keep only the array",
                         path_, quoted_text(content_.part), quoted_text(part)));
     }
 }
