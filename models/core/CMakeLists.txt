@@ -17,3 +17,4 @@ target_sources(flashvp_core PRIVATE text/readmemh.cpp)
 target_sources(flashvp_core PRIVATE
     cfi/cfi_nor.cpp cfi/cfi_part.cpp cfi/chip_commands.cpp cfi/chip_reads.cpp cfi/command_decoder.cpp
     cfi/ecc_pages.cpp cfi/eraser.cpp cfi/programmer.cpp cfi/protection.cpp cfi/sequencer.cpp cfi/write_buffer.cpp)
+add_subdirectory(spi)

@@ -1,0 +1,215 @@
+// Commands that program and erase the array.
+
+#include "core/spi/commands/outcomes.h"
+#include "core/text/units.h"
+
+#include <algorithm>
+
+namespace flashvp::spi {
+namespace {
+
+bool is_blank(const std::uint8_t* bytes, std::size_t count) {
+    return std::all_of(bytes, bytes + count, [](std::uint8_t byte) { return byte == 0xff; });
+}
+
+/// Refuses the command if a suspend or protection forbids it.
+bool may_change(Chip& chip, const Request& request, OperationKind kind, Range range) {
+    if (const Operation* suspended = chip.sequencer.suspended_in(range)) {
+        refuse(chip, request, kind, Rule::suspended_access,
+               fmt::format("{} is suspended in {:#x} to {:#x}; resume it and let it end first",
+                           suspended->command->label, suspended->suspended_area.start,
+                           suspended->suspended_area.end() - 1));
+        return false;
+    }
+    if (const Operation* outer = chip.sequencer.current(); outer && !outer->command->programs_in_suspend) {
+        chip.violation(
+            Rule::busy, range.start,
+            "{} was ignored, because a suspend of {} allows only reads; resume it and let it end first",
+            request.command->label, outer->command->label);
+        return false;
+    }
+    if (chip.protection.covers(range)) {
+        refuse(chip, request, kind, Rule::protected_area, chip.protection.explain(range));
+        return false;
+    }
+    return true;
+}
+
+Range suspended_area(const Chip& chip, const Command& command, Range own) {
+    if (!command.suspendable) {
+        return {};
+    }
+    return chip.part.suspend.area > own.size ? block_around(own.start, chip.part.suspend.area) : own;
+}
+
+/// A unit that is programmed a second time loses its error correction until it is erased.
+void note_reprogrammed_units(Chip& chip, const PageBuffer& buffer, Range page) {
+    const std::uint64_t unit = std::min(chip.part.ecc_unit, page.size);
+    const Range loaded = buffer.loaded();
+    for (std::uint64_t offset = block_around(loaded.start, unit).start; offset < loaded.end();
+         offset += unit) {
+        if (!is_blank(chip.die.cells.data() + page.start + offset, unit) &&
+            !is_blank(buffer.data() + offset, unit)) {
+            chip.ecc_disabled_units.insert(page.start + offset);
+        }
+    }
+}
+
+void open_page(Chip& chip, Request& request) {
+    if (chip.registers.is(Role::otp_mode)) {
+        program_otp.open(chip, request);
+        return;
+    }
+    const std::uint64_t size = chip.registers.pick(chip.part.page_size);
+    request.data.open_page(size, request.offset & (size - 1));
+}
+
+void start_program(Chip& chip, const Request& request) {
+    if (chip.registers.is(Role::otp_mode)) {
+        program_otp.run(chip, request);
+        return;
+    }
+    const Command& command = *request.command;
+    const Range page = block_around(request.offset, request.data.size());
+    report_page_overflow(chip, request, page.start);
+    if (!may_change(chip, request, OperationKind::program, page)) {
+        return;
+    }
+    Operation* program = prepare_operation(chip, command, OperationKind::program);
+    if (program == nullptr) {
+        return;
+    }
+    const Range loaded = request.data.loaded();
+    program->cells = &chip.die.cells;
+    program->target = {page.start + loaded.start, loaded.size};
+    program->sectors.push_back(program->target);
+    program->data.assign(request.data.data() + loaded.start, request.data.data() + loaded.end());
+    program->suspended_area = suspended_area(chip, command, page);
+    program->fails = chip.die.take_fault(Fault::program, program->target.start, program->target.size);
+    report_not_erased(chip, *program);
+    if (chip.part.ecc_unit != 0) {
+        note_reprogrammed_units(chip, request.data, page);
+    }
+    const bool one_byte = request.data.count() == 1;
+    chip.sequencer.start(chip.now,
+                         chip.duration(one_byte && command.byte_time ? *command.byte_time : command.time));
+}
+
+/// Starts an erase whose sectors are listed.
+void launch_erase(Chip& chip, Operation& erase, Picoseconds duration) {
+    erase.cells = &chip.die.cells;
+    for (const Range& sector : erase.sectors) {
+        const bool worn_through = !chip.die.count_erase(chip.now, sector.start, sector.size);
+        const bool faulty = chip.die.take_fault(Fault::erase, sector.start, sector.size);
+        erase.fails = erase.fails || worn_through || faulty;
+        auto& units = chip.ecc_disabled_units;
+        units.erase(units.lower_bound(sector.start), units.lower_bound(sector.end()));
+    }
+    chip.sequencer.start(chip.now, duration);
+}
+
+/// What is left of a sector beside the small sectors that overlay one end of it.
+Range without(Range sector, Range small_sectors) {
+    const std::uint64_t overlap =
+        std::min(sector.end(), small_sectors.end()) - std::max(sector.start, small_sectors.start);
+    return {small_sectors.start == 0 ? sector.start + overlap : sector.start, sector.size - overlap};
+}
+
+bool outside_otp_mode(Chip& chip, const Request& request) {
+    if (chip.registers.is(Role::otp_mode)) {
+        decline(chip, request, Rule::protected_area,
+                "nothing can be erased in OTP mode; leave that mode first");
+        return false;
+    }
+    return true;
+}
+
+void start_sector_erase(Chip& chip, const Request& request) {
+    const Command& command = *request.command;
+    const Range small_sectors = parameter_area(chip.part, chip.registers);
+    Range sector = block_around(request.offset, command.size);
+    const bool among_small_sectors = sector.overlaps(small_sectors);
+    if (among_small_sectors && command.spares_parameter_sectors) {
+        sector = without(sector, small_sectors);
+    }
+    if ((command.parameter_only && !among_small_sectors) || sector.size == 0) {
+        decline(chip, request, Rule::unknown_command,
+                fmt::format("the part has no {} sector at {:#x}; use the erase that fits the sector map",
+                            format_size(command.size), request.offset));
+        return;
+    }
+    if (!outside_otp_mode(chip, request) || !may_change(chip, request, OperationKind::erase, sector)) {
+        return;
+    }
+    if (chip.registers.is(Role::blank_check) && chip.sequencer.erase_completed(sector.start) &&
+        is_blank(chip.die.cells.data() + sector.start, sector.size)) {
+        if (prepare_operation(chip, command, OperationKind::check) != nullptr) {
+            chip.sequencer.start(chip.now, chip.die.duration(chip.part.blank_check_time));
+        }
+    } else if (Operation* erase = prepare_operation(chip, command, OperationKind::erase)) {
+        erase->target = sector;
+        erase->sectors.push_back(sector);
+        erase->suspended_area = suspended_area(chip, command, sector);
+        const auto& slower = command.parameter_time;
+        launch_erase(chip, *erase, chip.duration(among_small_sectors && slower ? *slower : command.time));
+    }
+}
+
+/// The sectors of the array that no lock bit protects.
+void list_unlocked_sectors(const Chip& chip, std::vector<Range>& sectors) {
+    const LockStore store = chip.part.locks_in(LockStore::volatile_bits) ? LockStore::volatile_bits
+                                                                         : LockStore::non_volatile_bits;
+    for (std::uint64_t address = 0; address < chip.part.size;) {
+        const Range sector = chip.part.locks_in(store) ? chip.protection.lock_unit(store, address)
+                                                       : block_around(address, chip.part.sector_size);
+        if (!chip.protection.covers(sector)) {
+            sectors.push_back(sector);
+        }
+        address = sector.end();
+    }
+}
+
+void start_chip_erase(Chip& chip, const Request& request) {
+    const Command& command = *request.command;
+    const Range array{0, chip.part.size};
+    const Range blocks = chip.protection.block_range();
+    if (!outside_otp_mode(chip, request)) {
+        return;
+    }
+    if (command.skips_locked && blocks.size != 0) {
+        decline(chip, request, Rule::protected_area, chip.protection.explain(blocks));
+        return;
+    }
+    if (!command.skips_locked && !may_change(chip, request, OperationKind::erase, array)) {
+        return;
+    }
+    if (Operation* erase = prepare_operation(chip, command, OperationKind::erase)) {
+        if (chip.protection.covers(array)) {
+            chip.violation(Rule::protected_area, 0,
+                           "{} skips protected sectors, and no error flag shows it: {}", command.label,
+                           chip.protection.explain(array));
+        }
+        erase->target = array;
+        erase->suspended_area = suspended_area(chip, command, array);
+        list_unlocked_sectors(chip, erase->sectors);
+        launch_erase(chip, *erase, chip.duration(command.time));
+    }
+}
+
+void start_erase_check(Chip& chip, const Request& request) {
+    if (Operation* check = prepare_operation(chip, *request.command, OperationKind::check)) {
+        check->on_finish = [&chip, address = request.offset] {
+            chip.registers.set(Role::erase_complete, chip.sequencer.erase_completed(address) ? 1 : 0);
+        };
+        chip.sequencer.start(chip.now, chip.duration(request.command->time));
+    }
+}
+
+}  // namespace
+
+const Action program_page{"program", Payload::in, open_page, nullptr, start_program, false, true};
+const Action erase_sector{"erase", Payload::none, nullptr, nullptr, start_sector_erase};
+const Action erase_chip{"erase-chip", Payload::none, nullptr, nullptr, start_chip_erase};
+const Action check_erase{"check-erase", Payload::none, nullptr, nullptr, start_erase_check};
+
+}  // namespace flashvp::spi

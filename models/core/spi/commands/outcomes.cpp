@@ -1,0 +1,111 @@
+#include "core/spi/commands/outcomes.h"
+
+#include <utility>
+
+namespace flashvp::spi {
+namespace {
+
+void use_up_wel(Chip& chip, const Command& command) {
+    if (command.needs_wel) {
+        chip.registers.set(Role::write_enabled, 0);
+    }
+}
+
+}  // namespace
+
+void decline(Chip& chip, const Request& request, Rule rule, std::string_view reason) {
+    use_up_wel(chip, *request.command);
+    chip.violation(rule, request.offset, "{} was not run, and no error flag shows it: {}",
+                   request.command->label, reason);
+}
+
+void refuse(Chip& chip, const Request& request, OperationKind kind, Rule rule, std::string_view reason) {
+    const ErrorPolicy& policy = chip.part.errors;
+    if (!policy.refusal_sets_flag) {
+        decline(chip, request, rule, reason);
+        return;
+    }
+    chip.sequencer.flag_error(kind);
+    if (rule == Rule::protected_area) {
+        chip.registers.set(Role::protection_error, 1);
+    }
+    if (!policy.refusal_keeps_wel) {
+        use_up_wel(chip, *request.command);
+    }
+    chip.violation(rule, request.offset, "{} was not run; the part set its {} error flag{}: {}",
+                   request.command->label, kind == OperationKind::erase ? "erase" : "program",
+                   policy.flags == ErrorFlags::latched ? " and stays busy until that is cleared" : "",
+                   reason);
+}
+
+void drop_malformed(Chip& chip, const Request& request, std::string_view reason, std::string_view advice) {
+    const bool clears_wel = chip.part.errors.malformed_clears_wel && request.command->needs_wel;
+    if (clears_wel) {
+        chip.registers.set(Role::write_enabled, 0);
+    }
+    chip.violation(Rule::malformed_command, request.offset, "{}: {}, so the part dropped it{}; {}",
+                   request.command->label, reason, clears_wel ? " and cleared WEL" : "", advice);
+}
+
+void change_after_time(Chip& chip, const Command& command, std::function<void()> change) {
+    const Picoseconds duration = chip.duration(command.time);
+    if (duration == 0) {
+        change();
+        use_up_wel(chip, command);
+    } else if (Operation* operation = prepare_operation(chip, command, OperationKind::register_write)) {
+        operation->on_finish = std::move(change);
+        chip.sequencer.start(chip.now, duration);
+    }
+}
+
+Operation* prepare_operation(Chip& chip, const Command& command, OperationKind kind) {
+    if (!chip.sequencer.can_start()) {
+        chip.violation(
+            Rule::busy, 0,
+            "{} was ignored, because the part cannot take on another operation; let the earlier ones "
+            "end first",
+            command.label);
+        return nullptr;
+    }
+    return &chip.sequencer.prepare(kind, command);
+}
+
+void report_page_overflow(const Chip& chip, const Request& request, std::uint64_t page_address) {
+    const PageBuffer& page = request.data;
+    const std::uint64_t address = page_address + page.offset();
+    if (page.count() > page.size()) {
+        chip.violation(
+            Rule::page_overrun, address,
+            "{} sent {} bytes to a {}-byte page; they wrapped inside the page at {:#x}, and only the "
+            "last {} were kept; send at most one page in a command",
+            request.command->label, page.count(), page.size(), page_address, page.size());
+    } else if (page.wrapped()) {
+        chip.violation(Rule::page_wrap, address,
+                       "{} sent {} bytes at {:#x}, past the end of the {}-byte page; the last {} wrapped to "
+                       "{:#x}; split the write at {:#x}",
+                       request.command->label, page.count(), address, page.size(),
+                       page.offset() + page.count() - page.size(), page_address, page_address + page.size());
+    }
+}
+
+void report_not_erased(const Chip& chip, const Operation& program) {
+    const Range range = program.sectors.front();
+    const std::uint8_t* cells = program.cells->data() + range.start;
+    const std::uint8_t* values = program.data.data();
+    // The first pass has no branch, so that a whole page costs a few vector instructions.
+    std::uint8_t rising = 0;
+    for (std::size_t index = 0; index < range.size; ++index) {
+        rising |= values[index] & ~cells[index];
+    }
+    for (std::size_t index = 0; rising != 0 && index < range.size; ++index) {
+        if (values[index] != 0xff && (values[index] & ~cells[index]) != 0) {
+            chip.violation(Rule::not_erased, range.start + index,
+                           "{} wrote {:02X}h over {:02X}h; a program only clears bits, so the byte becomes "
+                           "{:02X}h; erase it first",
+                           program.command->label, values[index], cells[index], values[index] & cells[index]);
+            return;
+        }
+    }
+}
+
+}  // namespace flashvp::spi

@@ -1,0 +1,204 @@
+// Commands that read and write registers.
+
+#include "core/spi/commands/outcomes.h"
+
+#include <algorithm>
+
+namespace flashvp::spi {
+namespace {
+
+/// One byte of one copy of a register.
+struct RegisterByte {
+    RegisterIndex index = 0;
+    std::size_t byte = 0;
+    bool stored = false;
+};
+
+std::uint8_t show(const Chip& chip, Request& request, RegisterByte place) {
+    const Register& spec = chip.part.registers[place.index];
+    const bool busy = spec.shows_busy && !place.stored && chip.sequencer.state() == state::busy;
+    request.busy_until = busy ? chip.sequencer.next_change() : 0;
+    if (spec.hidden_by && chip.registers.holds(*spec.hidden_by)) {
+        return 0xff;
+    }
+    const std::uint64_t value =
+        place.stored ? chip.registers.stored(place.index) : chip.registers.value(place.index);
+    return static_cast<std::uint8_t>(value >> (8 * place.byte));
+}
+
+/// The listed registers come out in turn, over and over.
+void read_listed(Chip& chip, Request& request, std::uint8_t* out, std::size_t count) {
+    const Command& command = *request.command;
+    for (std::size_t index = 0; index < count; ++index) {
+        std::uint64_t byte = request.bytes_out + index;
+        if (byte >= command.size) {
+            byte = command.size == 1 ? 0 : byte % command.size;
+        }
+        const RegisterIndex* source = command.registers.data();
+        for (; byte >= chip.part.registers[*source].bytes; ++source) {
+            byte -= chip.part.registers[*source].bytes;
+        }
+        out[index] = show(chip, request, {*source, byte, false});
+    }
+}
+
+std::optional<RegisterByte> byte_at(const SpiPart& part, std::uint64_t address) {
+    for (RegisterIndex index = 0; index < part.registers.size(); ++index) {
+        const Register& spec = part.registers[index];
+        if (spec.address && address - *spec.address < spec.bytes) {
+            return RegisterByte{index, address - *spec.address, true};
+        }
+        if (spec.volatile_address && address - *spec.volatile_address < spec.bytes) {
+            return RegisterByte{index, address - *spec.volatile_address, false};
+        }
+    }
+    return std::nullopt;
+}
+
+void check_register_address(Chip& chip, Request& request) {
+    if (!byte_at(chip.part, request.address)) {
+        chip.violation(
+            Rule::unknown_command, 0,
+            "{} names {:#x}, where the part has no register, so it does nothing; check the address "
+            "and its length",
+            request.command->label, request.address);
+    }
+}
+
+void read_addressed(Chip& chip, Request& request, std::uint8_t* out, std::size_t count) {
+    const auto place = byte_at(chip.part, request.address);
+    std::fill_n(out, count, place ? show(chip, request, *place) : 0xff);
+}
+
+/// Why the guarded registers cannot be written; empty if they can.
+std::string guard_reason(const Chip& chip) {
+    const auto name = [&chip](Role role) {
+        return chip.registers.name_of(chip.part.fields_with(role).front());
+    };
+    if (chip.registers.is(Role::register_lock)) {
+        return fmt::format("{} locks the registers; only a power cycle clears it", name(Role::register_lock));
+    }
+    if (chip.registers.is(Role::register_lock_with_wp) && chip.wp_asserted()) {
+        return fmt::format("{} is set and WP# is low; raise WP# first", name(Role::register_lock_with_wp));
+    }
+    return {};
+}
+
+/// Reports what the write cannot do. False if the part refuses the whole command.
+bool admit(Chip& chip, const Request& request, const RegisterWrite& write) {
+    const Register& spec = chip.part.registers[write.index];
+    if (const std::string reason = spec.guarded ? guard_reason(chip) : ""; !reason.empty()) {
+        decline(chip, request, Rule::protected_area, reason);
+        return false;
+    }
+    const auto name = [&chip](const Field* field) {
+        return chip.registers.name_of(static_cast<FieldIndex>(field - chip.part.fields.data()));
+    };
+    const WriteObjections objections = chip.registers.check(write);
+    if (objections.exclusive) {
+        refuse(chip, request, OperationKind::program, Rule::protected_area,
+               fmt::format("it would program bits of {} that exclude each other; choose one", spec.name));
+        return false;
+    }
+    if (objections.reverted != nullptr) {
+        const std::string reason =
+            fmt::format("{} is one-time programmable and cannot go back; write it as it reads",
+                        name(objections.reverted));
+        if (spec.revert_fails) {
+            refuse(chip, request, OperationKind::program, Rule::protected_area, reason);
+            return false;
+        }
+        chip.violation(Rule::protected_area, 0, "{} left a field as it was: {}", request.command->label,
+                       reason);
+    }
+    if (objections.locked != nullptr && objections.locked->locked_by) {
+        chip.violation(Rule::protected_area, 0,
+                       "{} left {} as it was, because {}; write it before that lock is set",
+                       request.command->label, name(objections.locked),
+                       chip.registers.describe(objections.locked->locked_by->field));
+    }
+    return true;
+}
+
+void make_writes(Chip& chip, const std::vector<RegisterWrite>& writes) {
+    for (const RegisterWrite& write : writes) {
+        chip.registers.write(chip.now, write);
+    }
+    chip.show_wp();
+}
+
+/// Some parts let the short form of a write clear a bit in the register that was left out.
+void add_short_write_damage(const Chip& chip, const Request& request, std::vector<RegisterWrite>& writes) {
+    const Command& command = *request.command;
+    if (command.short_write_clears && request.data.count() < command.size &&
+        chip.registers.field(*command.short_write_clears) != 0) {
+        const Field& field = chip.part.fields[*command.short_write_clears];
+        writes.push_back({field.owner, 0, field.mask, command.target});
+        chip.violation(Rule::malformed_command, 0,
+                       "{} sent {} of its {} bytes while {}, which clears that bit; send all {}",
+                       command.label, request.data.count(), command.size,
+                       chip.registers.describe(*command.short_write_clears), command.size);
+    }
+}
+
+void write_listed(Chip& chip, const Request& request) {
+    const Command& command = *request.command;
+    std::vector<RegisterWrite> writes;
+    std::size_t taken = 0;
+    for (const RegisterIndex index : command.registers) {
+        RegisterWrite write{index, 0, 0, command.target};
+        for (std::size_t byte = 0; byte < chip.part.registers[index].bytes && taken < request.data.count();
+             ++byte) {
+            write.value |= std::uint64_t{request.data[taken++]} << (8 * byte);
+            write.mask |= std::uint64_t{0xff} << (8 * byte) & command.mask;
+        }
+        if (write.mask != 0) {
+            if (!admit(chip, request, write)) {
+                return;
+            }
+            writes.push_back(write);
+        }
+    }
+    add_short_write_damage(chip, request, writes);
+    change_after_time(chip, command, [&chip, writes] { make_writes(chip, writes); });
+}
+
+void write_addressed(Chip& chip, const Request& request) {
+    std::vector<RegisterWrite> writes;
+    const auto place = byte_at(chip.part, request.address);
+    if (place) {
+        writes.push_back({place->index, std::uint64_t{request.data[0]} << (8 * place->byte),
+                          std::uint64_t{0xff} << (8 * place->byte),
+                          place->stored ? WriteTarget::non_volatile : WriteTarget::volatile_copy});
+        if (!admit(chip, request, writes.front())) {
+            return;
+        }
+    }
+    if (place && place->stored) {
+        change_after_time(chip, *request.command, [&chip, writes] { make_writes(chip, writes); });
+    } else {
+        make_writes(chip, writes);
+        chip.registers.set(Role::write_enabled, 0);
+    }
+}
+
+void set_listed(Chip& chip, const Request& request) {
+    change_after_time(chip, *request.command, [&chip, command = request.command] {
+        for (const auto& [field, value] : command->sets) {
+            chip.registers.force(field, value, command->target);
+        }
+        chip.show_wp();
+    });
+}
+
+}  // namespace
+
+const Action read_registers{"read-register", Payload::out, nullptr, read_listed, nullptr, true};
+const Action write_registers{"write-register", Payload::in, nullptr, nullptr, write_listed};
+const Action read_any_register{"read-any-register", Payload::out, check_register_address,
+                               read_addressed,      nullptr,      true};
+const Action write_any_register{"write-any-register", Payload::in, check_register_address, nullptr,
+                                write_addressed};
+const Action set_fields{"set", Payload::none, nullptr, nullptr, set_listed};
+
+}  // namespace flashvp::spi

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "core/spi/chip/chip.h"
+
+#include <algorithm>
+#include <cstdint>
+
+namespace flashvp::spi {
+
+enum class Stage : std::uint8_t {
+    opcode,
+    address,
+    mode,
+    dummy,
+    input,
+    output,
+    ignored,  ///< The part neither listens nor drives; also while CS# is high.
+};
+
+/// What follows a command's opcode, given the registers as they are.
+struct FrameShape {
+    Width address_width;  ///< Also of the mode and dummy clocks.
+    Width data_width;
+    std::uint8_t address_bytes = 0;
+    std::uint8_t mode_clocks = 0;
+    std::uint8_t dummy_clocks = 0;
+    Picoseconds min_period = 0;
+
+    unsigned latency() const { return mode_clocks + dummy_clocks; }
+    /// Datasheets round their periods, and hosts their half periods, by up to 0.2 %.
+    bool too_fast(Picoseconds period) const { return period < min_period - min_period / 512; }
+};
+
+inline FrameShape shape_of(const Chip& chip, const Command& command) {
+    FrameShape shape{command.address_width, command.data_width, command.address_bytes};
+    const std::uint8_t lanes = chip.opcode_lanes();
+    if (lanes != 1) {
+        shape.address_width.lanes = shape.data_width.lanes = lanes;
+    }
+    if (command.address_follows_mode && chip.registers.is(Role::four_byte_address)) {
+        shape.address_bytes = 4;
+    }
+    const std::uint8_t latency =
+        chip.registers.pick(lanes == 4 && command.qpi_latency ? *command.qpi_latency : command.latency);
+    const auto clocks_per_byte = static_cast<std::uint8_t>(1U << shape.address_width.byte_shift());
+    shape.mode_clocks = std::min({command.mode_clocks, latency, clocks_per_byte});
+    shape.dummy_clocks = latency - shape.mode_clocks;
+    shape.min_period = chip.registers.pick(command.min_period);
+    return shape;
+}
+
+/// Whether these mode bits, the first in bit 7, make the next frame start with an address.
+inline bool stays_continuous(const Chip& chip, const Command& command, const FrameShape& shape,
+                             std::uint8_t mode) {
+    switch (shape.mode_clocks == 0 ? ContinuousRead::none : command.continuous) {
+    case ContinuousRead::high_nibble_a: return (mode & 0xf0) == 0xa0;
+    case ContinuousRead::bits_5_4: return (mode & 0x30) == 0x20;
+    case ContinuousRead::complement: return ((mode >> 4 ^ mode) & 0x0f) == 0x0f;
+    case ContinuousRead::xip_bit:  // IO0 in the first clock
+        return chip.registers.is(Role::xip_enable) && (mode >> (8 - shape.address_width.lanes) & 1) == 0;
+    case ContinuousRead::none: break;
+    }
+    return false;
+}
+
+/// The address bits that the bank register adds to this command's.
+inline std::uint64_t bank_base(const Chip& chip, const Command& command, const FrameShape& shape) {
+    return command.address_follows_mode && shape.address_bytes == 3 ? chip.registers.get(Role::bank) << 24
+                                                                    : 0;
+}
+
+}  // namespace flashvp::spi

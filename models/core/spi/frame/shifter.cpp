@@ -1,0 +1,93 @@
+#include "core/spi/frame/shifter.h"
+
+namespace flashvp::spi {
+namespace {
+
+constexpr unsigned mode_reset_clocks = 8;
+constexpr unsigned learning_pattern_edges = 8;
+constexpr std::uint64_t boot_block_size = 512;
+
+}  // namespace
+
+unsigned Shifter::clocks_left() const {
+    const unsigned clocks = (stage_ == Stage::address ? left_ - bits_ : left_) / width_.bits_per_clock();
+    return stage_ == Stage::mode ? clocks + unit_.shape().dummy_clocks : clocks;
+}
+
+void Shifter::sample_input(Picoseconds now, std::uint8_t level) {
+    if (stage_ == Stage::ignored) {
+        return;
+    }
+    if (stage_ == Stage::dummy) {
+        if ((left_ -= width_.lanes) == 0) {
+            enter_data();
+        }
+        return;
+    }
+    byte_ = static_cast<std::uint8_t>(byte_ << width_.lanes | (level & input_lines(width_)));
+    bits_ += width_.lanes;
+    clocks_ += bits_ % width_.bits_per_clock() == 0 ? 1 : 0;
+    if (stage_ == Stage::mode) {
+        if ((left_ -= width_.lanes) == 0) {
+            // Mode bits that the latency has no room for count as ones.
+            unit_.take_mode(static_cast<std::uint8_t>((byte_ << 8 | 0xff) >> bits_));
+            bits_ = 0;
+            enter_dummy(unit_.shape().dummy_clocks);
+        }
+    } else if (bits_ == 8) {
+        bits_ = 0;
+        take_byte(now, byte_);
+    }
+}
+
+void Shifter::skip_dummy_clocks(unsigned clocks) {
+    if ((left_ -= clocks * width_.bits_per_clock()) == 0) {
+        enter_data();
+    }
+}
+
+/// The last edges of a double-rate latency carry the pattern on every data line.
+SpiLines Shifter::learning_pattern() const {
+    const unsigned edges_left = left_ / width_.lanes;
+    if (edges_left > learning_pattern_edges) {
+        return {};
+    }
+    const std::uint8_t lines = output_lines(unit_.shape().data_width);
+    const bool high = (chip_.registers.get(Role::learning_pattern) >> (edges_left - 1) & 1) != 0;
+    return {static_cast<std::uint8_t>(high ? all_lines : all_lines & ~lines), lines};
+}
+
+void Shifter::start_without_opcode() {
+    if (chip_.continuous != nullptr) {
+        unit_.start(chip_.continuous);
+        enter_address();
+    } else if (chip_.now >= chip_.ready_at && chip_.part.boot_read) {
+        chip_.boot_pending = false;
+        only_ones_ = false;
+        unit_.start_boot_read(*chip_.part.boot_read);
+        unit_.open(chip_.registers.get(Role::boot_block) * boot_block_size);
+        width_ = unit_.shape().address_width;
+        enter_dummy(unit_.shape().dummy_clocks);
+    }
+}
+
+/// A frame with no whole opcode, or with nothing but ones.
+void Shifter::end_odd_frame() {
+    if (stage_ == Stage::opcode) {
+        if (bits_ != 0 && !may_be_mode_reset()) {
+            chip_.violation(
+                Rule::malformed_command, 0,
+                "CS# rose after {} of the 8 bits of an opcode, so the part ignored the frame; send "
+                "the whole opcode",
+                bits_);
+        }
+    } else if (stage_ == Stage::address && chip_.continuous != nullptr) {
+        if (chip_.part.short_mode_reset && clocks_ >= mode_reset_clocks) {
+            unit_.leave_continuous_read();
+        }
+    } else if (unit_.request().command != nullptr) {
+        unit_.finish({stage_, left_, bits_});
+    }
+}
+
+}  // namespace flashvp::spi

@@ -1,0 +1,168 @@
+#pragma once
+
+#include <flashvp/core/spi_nor.h>
+
+#include "core/spi/frame/command_unit.h"
+#include "core/spi/frame/host_check.h"
+
+#include <cstdint>
+
+namespace flashvp::spi {
+
+inline constexpr std::uint8_t all_lines = 0xf;
+
+/// The lines on which data of this width travels: to the part, or from it.
+constexpr std::uint8_t input_lines(Width width) {
+    return static_cast<std::uint8_t>((1U << width.lanes) - 1);
+}
+constexpr std::uint8_t output_lines(Width width) {
+    return width.lanes == 1 ? 0x2 : input_lines(width);
+}
+
+/// The part's shift register: walks a frame through its stages, by single edges or by whole bytes.
+class Shifter {
+public:
+    Shifter(Chip& chip, CommandUnit& unit, HostCheck& check) : chip_(chip), unit_(unit), check_(check) {}
+
+    void select() {
+        bits_ = 0;
+        loaded_ = false;
+        only_ones_ = true;
+        clocks_ = 0;
+        unit_.start(nullptr);
+        check_.start_frame();
+        stage_ = Stage::opcode;
+        width_ = {chip_.opcode_lanes(), false};
+        if (chip_.continuous != nullptr || chip_.boot_pending) {
+            start_without_opcode();
+        }
+    }
+    void deselect() {
+        if (stage_ == Stage::opcode || only_ones_) {
+            end_odd_frame();
+        } else if (unit_.request().command != nullptr) {
+            unit_.finish({stage_, left_, bits_});
+        }
+        stage_ = Stage::ignored;
+    }
+    /// Ends the frame with no effect.
+    void abandon() {
+        stage_ = Stage::ignored;
+        only_ones_ = false;
+        unit_.start(nullptr);
+    }
+
+    Stage stage() const { return stage_; }
+    Width width() const { return width_; }
+    bool between_bytes() const { return bits_ == 0 && !loaded_; }
+    /// Of the address, or of the whole latency.
+    unsigned clocks_left() const;
+    /// True while the frame could be the all-ones pattern that ends a continuous read, whatever its lanes.
+    bool may_be_mode_reset() const { return only_ones_ && chip_.part.has_continuous_read; }
+    bool drives_learning_pattern() const {
+        return width_.double_rate && chip_.registers.is(Role::learning_pattern);
+    }
+
+    // One sampling edge. A byte that goes out is fetched as of `now`, and one that comes in acts at `now`.
+    SpiLines drive(Picoseconds now) {
+        if (stage_ != Stage::output) {
+            return stage_ == Stage::dummy && drives_learning_pattern() ? learning_pattern() : SpiLines{};
+        }
+        if (!loaded_) {
+            chip_.advance(now);
+            unit_.fetch(&byte_, 1);
+            loaded_ = true;
+        }
+        const unsigned value = byte_ >> (8 - bits_ - width_.lanes);
+        const std::uint8_t lines = output_lines(width_);
+        return {static_cast<std::uint8_t>(((width_.lanes == 1 ? value << 1 : value) | ~lines) & all_lines),
+                lines};
+    }
+    void sample(Picoseconds now, std::uint8_t level) {
+        if (stage_ != Stage::output) {
+            sample_input(now, level);
+            return;
+        }
+        unit_.note_delivery();
+        bits_ = (bits_ + width_.lanes) % 8;
+        loaded_ = bits_ != 0;
+    }
+    /// Call before sample(), with the levels of a host that drives.
+    void note_levels(std::uint8_t level) { only_ones_ = only_ones_ && level == all_lines; }
+
+    // Short cuts that equal the edges they stand for. They need between_bytes().
+    void take_header_byte(Picoseconds now, std::uint8_t byte) {
+        only_ones_ = only_ones_ && byte == 0xff;
+        clocks_ += 1U << width_.byte_shift();
+        take_byte(now, byte);
+    }
+    void skip_dummy_clocks(unsigned clocks);
+
+private:
+    void take_byte(Picoseconds now, std::uint8_t byte) {
+        if (stage_ == Stage::opcode) {
+            chip_.advance(now);
+            if (unit_.begin(byte)) {
+                enter_address();
+            } else {
+                stage_ = Stage::ignored;
+            }
+        } else if (stage_ == Stage::address) {
+            address_ = address_ << 8 | byte;
+            if ((left_ -= 8) == 0) {
+                enter_latency();
+            }
+        } else {
+            unit_.input().put(byte);
+        }
+    }
+    void enter_address() {
+        check_.check_clock();
+        address_ = 0;
+        left_ = 8U * unit_.shape().address_bytes;
+        stage_ = Stage::address;
+        width_ = unit_.shape().address_width;
+        if (left_ == 0) {
+            enter_latency();
+        }
+    }
+    void enter_latency() {
+        unit_.open(address_);
+        stage_ = Stage::mode;
+        left_ = unit_.shape().mode_clocks * width_.bits_per_clock();
+        if (left_ == 0) {
+            enter_dummy(unit_.shape().dummy_clocks);
+        }
+    }
+    void enter_dummy(unsigned clocks) {
+        stage_ = Stage::dummy;
+        left_ = clocks * width_.bits_per_clock();
+        if (left_ == 0) {
+            enter_data();
+        }
+    }
+    void enter_data() {
+        const bool sends = unit_.action().payload == Payload::out;
+        stage_ = sends ? Stage::output : unit_.request().command->any_length ? Stage::ignored : Stage::input;
+        width_ = unit_.shape().data_width;
+    }
+    void sample_input(Picoseconds now, std::uint8_t level);
+    SpiLines learning_pattern() const;
+    void start_without_opcode();
+    void end_odd_frame();
+
+    Chip& chip_;
+    CommandUnit& unit_;
+    HostCheck& check_;
+    Stage stage_ = Stage::ignored;
+    Width width_;
+    std::uint8_t byte_ = 0;
+    bool loaded_ = false;  // byte_ is on its way out
+    bool only_ones_ = false;
+    unsigned bits_ = 0;    // of byte_ that have been shifted
+    unsigned left_ = 0;    // bits of the address or of a latency stage, byte_'s included in an address
+    unsigned clocks_ = 0;  // of the opcode and the address
+    std::uint64_t address_ = 0;
+};
+
+}  // namespace flashvp::spi

@@ -1,0 +1,80 @@
+#include "core/spi/read_setup.h"
+
+#include <flashvp/core/error.h>
+
+#include "core/part/part_data.h"
+#include "core/spi/commands/action.h"
+#include "core/spi/frame/frame_shape.h"
+
+namespace flashvp {
+namespace {
+
+/// Between them, these satisfy every kind of continuous read.
+constexpr std::array<std::uint8_t, 2> continuous_mode_bits{0xa5, 0x00};
+
+bool is_boot_read(const spi::Command* command) {
+    return command != nullptr && command->action == &spi::read_array && !command->data_width.double_rate;
+}
+
+const spi::Command& find_boot_read(const Part& part, std::uint8_t opcode) {
+    const auto& commands = part.data().spi->commands;
+    if (is_boot_read(commands[opcode].get())) {
+        return *commands[opcode];
+    }
+    std::string choices;
+    for (const auto& command : commands) {
+        if (is_boot_read(command.get())) {
+            choices += fmt::format("{}{:02X}h", choices.empty() ? "" : ", ", command->opcode);
+        }
+    }
+    throw Error(fmt::format("{} has no single-rate read {:02X}h; it has {}", part.name(), opcode, choices));
+}
+
+/// Switches a role on from power-up, unless the user has given its field a value.
+void enable_role(const SpiPart& part, spi::Role role, FlashOptions& options) {
+    for (const spi::FieldIndex index : part.fields_with(role)) {
+        options.registers.emplace(part.fields[index].name, part.fields[index].inverted ? 0 : 1);
+    }
+}
+
+}  // namespace
+
+SpiReadFormat prepare_read(const Part& part, std::uint8_t opcode, bool continuous, Picoseconds sck_period,
+                           FlashOptions& options) {
+    if (part.interface() != Interface::spi) {
+        throw Error(fmt::format("{} is a parallel part and has no read commands", part.name()));
+    }
+    const spi::Command& command = find_boot_read(part, opcode);
+    if (command.needs_quad) {
+        enable_role(*part.data().spi, spi::Role::quad_enable, options);
+    }
+    if (continuous) {
+        enable_role(*part.data().spi, spi::Role::xip_enable, options);
+    }
+
+    FlashOptions blank;
+    blank.registers = options.registers;
+    Die die(part, blank);
+    const spi::Chip chip(die);
+    const spi::FrameShape shape = spi::shape_of(chip, command);
+    SpiReadFormat format{opcode,
+                         chip.opcode_lanes(),
+                         shape.address_bytes,
+                         shape.address_width.lanes,
+                         static_cast<std::uint8_t>(shape.latency()),
+                         0xff,
+                         shape.data_width.lanes,
+                         sck_period};
+    if (!continuous) {
+        return format;
+    }
+    for (const std::uint8_t mode : continuous_mode_bits) {
+        if (spi::stays_continuous(chip, command, shape, mode)) {
+            format.mode_bits = mode;
+            return format;
+        }
+    }
+    throw Error(fmt::format("{} has no continuous read with {}", part.name(), command.label));
+}
+
+}  // namespace flashvp

@@ -1,0 +1,128 @@
+#include <flashvp/core/error.h>
+#include <flashvp/core/spi_nor.h>
+
+#include "core/part/part_data.h"
+#include "core/spi/commands/outcomes.h"
+#include "core/spi/frame/link.h"
+#include "core/spi/frame/plain_read.h"
+
+namespace flashvp {
+namespace {
+
+const Part& require_serial(const Part& part) {
+    if (part.interface() != Interface::spi) {
+        throw Error(fmt::format("{} is a parallel part, and a serial one is needed here", part.name()));
+    }
+    return part;
+}
+
+}  // namespace
+
+class SpiNor::Impl {
+public:
+    explicit Impl(Die& die) : chip(die), link(chip) {}
+
+    Picoseconds reset(Picoseconds now, spi::ResetKind kind) {
+        chip.advance(now);
+        link.abandon_frame();
+        return chip.reset(kind);
+    }
+
+    spi::Chip chip;
+    spi::Link link;
+};
+
+SpiNor::SpiNor(const Part& part, const FlashOptions& options)
+    : Flash(require_serial(part), options), impl_(std::make_unique<Impl>(die())) {
+    if (!options.speed.empty()) {
+        throw Error(fmt::format("{} is a serial part and has no speed options", part.name()));
+    }
+    die().create_missing_image();
+}
+
+SpiNor::~SpiNor() = default;
+
+void SpiNor::select(Picoseconds now) {
+    impl_->link.select(now);
+}
+
+void SpiNor::transfer(Picoseconds now, const SpiClocks& clocks) {
+    impl_->link.transfer(now, clocks);
+}
+
+SpiLines SpiNor::clock_edge(Picoseconds now, bool rising, SpiLines host) {
+    return impl_->link.clock_edge(now, rising, host);
+}
+
+void SpiNor::announce(Picoseconds now, const SpiClocks& clocks) {
+    impl_->chip.advance(now);
+    impl_->link.announce(clocks);
+}
+
+void SpiNor::deselect(Picoseconds now) {
+    impl_->link.deselect(now);
+}
+
+void SpiNor::deselect_in_hold(Picoseconds now) {
+    spi::Chip& chip = impl_->chip;
+    chip.advance(now);
+    if (const spi::Command* command = impl_->link.command();
+        command != nullptr && command->action->run != nullptr) {
+        spi::drop_malformed(chip, impl_->link.request(), "CS# rose while HOLD# was low", "raise HOLD# first");
+    }
+    if (chip.part.errors.malformed_clears_wel && chip.sequencer.state() != spi::state::busy) {
+        chip.registers.set(spi::Role::write_enabled, 0);
+    }
+    impl_->link.abandon_frame();
+    impl_->link.deselect(now);
+}
+
+std::uint8_t SpiNor::sampled_lines(bool rising) const {
+    return impl_->link.sampled_lines(rising);
+}
+
+SpiPinRoles SpiNor::pin_roles() const {
+    const spi::Chip& chip = impl_->chip;
+    if (chip.quad_pins() || impl_->link.uses_four_lanes()) {
+        return {false, false, false};
+    }
+    const bool io3_is_reset = chip.registers.is(spi::Role::io3_reset);
+    const bool quad_enabled =
+        !chip.part.fields_with(spi::Role::quad_enable).empty() && chip.registers.is(spi::Role::quad_enable);
+    const bool has_hold = part().data().spi_pins.has_hold && !chip.registers.is(spi::Role::hold_off);
+    return {true, has_hold && !io3_is_reset && !quad_enabled, io3_is_reset && !quad_enabled};
+}
+
+Picoseconds SpiNor::polled_busy_until() const {
+    return impl_->link.request().busy_until;
+}
+
+SpiReadSpan SpiNor::plain_read(const SpiReadFormat& format) const {
+    return spi::plain_read(impl_->chip, format);
+}
+
+void SpiNor::advance(Picoseconds now) {
+    impl_->chip.advance(now);
+}
+
+Picoseconds SpiNor::next_change() const {
+    return impl_->chip.next_change();
+}
+
+void SpiNor::set_wp_pin(Picoseconds now, bool high) {
+    impl_->chip.advance(now);
+    impl_->chip.wp_pin_high = high;
+    impl_->chip.show_wp();
+}
+
+Picoseconds SpiNor::reset(Picoseconds now) {
+    // A part with no RESET# pin gets the nearest thing that it has.
+    return impl_->reset(
+        now, part().data().spi_pins.has_reset ? spi::ResetKind::hardware : spi::ResetKind::software);
+}
+
+Picoseconds SpiNor::power_cycle(Picoseconds now) {
+    return impl_->reset(now, spi::ResetKind::power);
+}
+
+}  // namespace flashvp
