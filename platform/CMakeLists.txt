@@ -13,9 +13,12 @@ add_subdirectory(cpu)
 add_subdirectory(image)
 add_subdirectory(script)
 add_subdirectory(output)
+add_subdirectory(soc)
 add_subdirectory(waveform)
 add_subdirectory(campaign)
 add_subdirectory(report)
+add_subdirectory(traffic)
+add_subdirectory(record)
 
 add_subdirectory(firmware)
 

@@ -19,6 +19,8 @@ function(flashvp_add_command file)
 endfunction()
 
 flashvp_add_command(script.cpp LIBRARIES flashvp_image flashvp_script flashvp_waveform)
+flashvp_add_command(run.cpp board_options.cpp record_arguments.cpp
+                    LIBRARIES flashvp_record flashvp_soc flashvp_traffic flashvp_waveform)
 flashvp_add_command(parts.cpp)
 
 configure_file(commands.cpp.in commands.cpp @ONLY)

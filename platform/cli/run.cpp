@@ -1,5 +1,6 @@
 #include "cli/board_options.h"
 #include "cli/command.h"
+#include "cli/record_arguments.h"
 #include "core/text/units.h"
 #include "log/log.h"
 #include "log/output.h"
@@ -8,6 +9,8 @@
 #include "soc/console/stop_signals.h"
 #include "soc/device_tree.h"
 #include "soc/simulation.h"
+#include "traffic/traffic.h"
+#include "waveform/waveform.h"
 
 namespace flashvp {
 namespace {
@@ -36,6 +39,8 @@ public:
 
     void declare(Arguments& arguments) override {
         board_.declare(arguments);
+        declare_record_arguments(arguments, record_);
+        arguments.option("--vcd", "F.vcd", vcd_path_, "Write the flashes' wires as a waveform");
         const auto add_cut = [this](const std::string& text) { power_cuts_.push_back(parse_time(text)); };
         arguments.option("--power-cut", "TIME", add_cut, "Cut the power at this time, and boot again")
             .repeatable();
@@ -49,7 +54,7 @@ public:
         Board board = load_board_with_cuts();
         if (!device_tree_path_.empty()) {
             const std::vector<std::uint8_t> tree = device_tree_of(board);
-            write_output(device_tree_path_, std::string(tree.begin(), tree.end()));
+            write_whole_file(device_tree_path_, std::string(tree.begin(), tree.end()));
             return ExitStatus::success;
         }
 
@@ -61,10 +66,30 @@ public:
         options.read_standard_input = true;
         options.gdb_port = gdb_port_;
 
+        // These check their files first, as the simulation creates images.
+        Traffic traffic(board);
+        Recording recording(record_, board);
+        std::optional<Waveform> waveform;
+        if (!vcd_path_.empty()) {
+            waveform.emplace(vcd_path_);
+        }
+
         catch_stop_signals();
         Simulation simulation(std::move(board), options);
+        recording.attach(simulation);
+        traffic.attach(simulation, recording.observer());
+        for (const Memory memory : flash_memories) {
+            if (waveform && simulation.flash(memory) != nullptr) {
+                waveform->watch(*simulation.flash(memory));
+            }
+        }
         const RunResult result = simulation.run();
+        traffic.log_summary();
         log_ending(simulation, result);
+        recording.finish(result);
+        if (waveform) {
+            waveform->finish();
+        }
         return static_cast<ExitStatus>(result.exit_status);
     }
 
@@ -78,6 +103,8 @@ private:
     }
 
     BoardOptions board_;
+    RecordOptions record_;
+    std::string vcd_path_;
     std::vector<Picoseconds> power_cuts_;
     std::optional<std::uint16_t> gdb_port_;
     std::string device_tree_path_;

@@ -42,7 +42,7 @@ void load_files(const std::string& path, BoardSettings& settings) {
     Setting file = Setting::load(path);
     if (const Setting* extends = file.find("extends")) {
         std::string base = locate_board(extends->text(), extends->path());
-        if (base == path) {
+        if (base == path && file_exists(builtin_board_path(extends->text()))) {
             base = builtin_board_path(extends->text());  // a user's default.toml may extend ours
         }
         if (!file_exists(base)) {

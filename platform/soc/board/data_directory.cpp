@@ -23,7 +23,7 @@ fs::path data_directory() {
 }  // namespace
 
 std::string builtin_board_path(const std::string& name) {
-    return data_directory() / "boards" / name;
+    return data_directory() / "boards" / fs::path(name).relative_path();
 }
 
 std::string builtin_firmware_path(const std::string& name) {
