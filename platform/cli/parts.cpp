@@ -38,11 +38,15 @@ void print_list(std::string_view heading, const std::vector<std::string>& lines)
 }
 
 bool has_unconfirmed(const Setting& setting) {
-    if (setting.unconfirmed() || (!setting.is_table() && !setting.is_list())) {
-        return setting.unconfirmed();
+    if (setting.is_list()) {
+        const std::vector<const Setting*> items = setting.items();
+        return setting.unconfirmed() || std::any_of(items.begin(), items.end(), [](const Setting* item) {
+                   return has_unconfirmed(*item);
+               });
     }
-    const std::vector<Setting>& children = setting.entries();
-    return std::any_of(children.begin(), children.end(), has_unconfirmed);
+    return setting.unconfirmed() ||
+           (setting.is_table() &&
+            std::any_of(setting.entries().begin(), setting.entries().end(), has_unconfirmed));
 }
 
 void collect_figures(const Setting& setting, const std::string& key, bool unconfirmed,
