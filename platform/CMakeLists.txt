@@ -19,6 +19,7 @@ add_subdirectory(campaign)
 add_subdirectory(report)
 add_subdirectory(traffic)
 add_subdirectory(record)
+add_subdirectory(sweep)
 
 add_subdirectory(firmware)
 

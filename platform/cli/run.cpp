@@ -85,6 +85,7 @@ public:
         }
         const RunResult result = simulation.run();
         traffic.log_summary();
+        recording.log_summary(result.time);
         log_ending(simulation, result);
         recording.finish(result);
         if (waveform) {

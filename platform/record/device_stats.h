@@ -63,13 +63,16 @@ double mb_per_s(std::uint64_t bytes, Picoseconds time);
 /// Sorts events by device and adds them up.
 class DeviceRecorder final : public Observer {
 public:
+    /// Without traffic it counts only operations, and does not slow the run.
+    explicit DeviceRecorder(bool with_traffic = true) : with_traffic_(with_traffic) {}
+
     void add_flash(const Flash& flash);
     /// Ends the record at this time.
     void close(Picoseconds end);
     /// Flashes first, then the others as they appeared.
     std::vector<const DeviceStats*> devices() const;
 
-    bool wants_traffic() const override { return true; }
+    bool wants_traffic() const override { return with_traffic_; }
     void on_operation(const OperationEvent& event) override;
     void on_phase(const PhaseEvent& event) override;
     void on_access(const AccessEvent& event) override;
@@ -87,6 +90,7 @@ private:
 
     Device& device(std::string_view name);
 
+    bool with_traffic_;
     std::vector<Device> devices_;
 };
 

@@ -6,6 +6,7 @@
 #include "log/observer_list.h"
 #include "record/address_trace_writer.h"
 #include "record/board_files.h"
+#include "record/operation_summary.h"
 #include "record/run_report.h"
 #include "record/stats_json.h"
 #include "record/trace_writer.h"
@@ -51,6 +52,7 @@ struct Recording::Parts {
     std::optional<TraceWriter> trace;
     std::optional<AddressTraceWriter> address_trace;
     std::optional<Statistics> statistics;
+    DeviceRecorder operations{false};
     ObserverList observers;
 };
 
@@ -73,6 +75,7 @@ Recording::Recording(const RecordOptions& options, const Board& board) : parts_(
 Recording::~Recording() = default;
 
 void Recording::attach(Simulation& simulation) {
+    simulation.add_observer(parts_->operations);
     if (parts_->stats || parts_->report || parts_->trace) {
         parts_->observers.add(parts_->statistics.emplace(simulation).observer());
     }
@@ -87,6 +90,13 @@ void Recording::attach(Simulation& simulation) {
 
 Observer& Recording::observer() {
     return parts_->observers;
+}
+
+void Recording::log_summary(Picoseconds end) {
+    parts_->operations.close(end);
+    for (const DeviceStats* flash : parts_->operations.devices()) {
+        log::info("{}: {}", flash->name, operation_summary(*flash));
+    }
 }
 
 void Recording::finish(const RunResult& result) {

@@ -17,7 +17,7 @@ struct RecordOptions {
     std::uint64_t trace_slices = 1'000'000;
 };
 
-/// All that `flashvp run` records. With no file asked for, it does not listen and costs nothing.
+/// All that `flashvp run` records. With no file asked for, it hears only operations, for the summary.
 class Recording {
 public:
     /// Throws Error if a file cannot be written, is named twice or is one of the board's own. Make it before
@@ -28,6 +28,8 @@ public:
     void attach(Simulation& simulation);
     /// For initiators that report their own accesses. Valid after attach().
     Observer& observer();
+    /// A line for each flash that was programmed or erased in a run that ended at this time.
+    void log_summary(Picoseconds end);
     /// Writes the files, while the simulation still exists. Throws Error after trying them all.
     void finish(const RunResult& result);
 

@@ -52,7 +52,6 @@ public:
 private:
     Board board_at(std::size_t point) const {
         Board board = sweep_.load_board(plan_.assignments(point));
-        board.max_time = board.max_time == never ? Sweep::default_max_time : board.max_time;
         for (const Memory memory : flash_memories) {
             if (BoardFlash* flash = board.flash(memory)) {
                 flash->options.copy_on_write = true;
@@ -101,11 +100,17 @@ private:
             ConsoleMeasures measures(plan_.measures());
             SimulationOptions options = sweep_.simulation;
             options.console_output = [&measures](std::string_view text) { measures.feed(text); };
+            const bool has_own_limit = board.max_time != never;
+            board.max_time = has_own_limit ? board.max_time : Sweep::default_max_time;
             Traffic traffic(board);
             Simulation simulation(std::move(board), options);
             Statistics statistics(simulation);
             traffic.attach(simulation, statistics.observer());
-            const RunRecord run = statistics.finish(simulation.run());
+            RunRecord run = statistics.finish(simulation.run());
+            if (!has_own_limit && run.result.time >= Sweep::default_max_time) {
+                run.result.reason += fmt::format("; a point has {} unless --max-time gives it more",
+                                                 format_time(Sweep::default_max_time));
+            }
             measures.feed("\n");
             return columns_.row(point, run, measures);
         } catch (const Error& error) {
@@ -129,6 +134,11 @@ private:
         if (!failed.empty()) {
             log::warning("{} of {} points failed", failed.size(), results.table().rows.size());
         }
+        for (std::size_t axis = 0; axis < plan_.axes().size(); ++axis) {
+            if (results.is_unmoved_by(axis)) {
+                log::info("varying {} changed no figure", plan_.axes()[axis].name);
+            }
+        }
         for (const Row* best : results.fastest(1)) {
             log::info("fastest: {} in {}", results.label(*best), format_time(results.time(*best)));
         }
@@ -141,10 +151,29 @@ private:
     SweepColumns columns_;
 };
 
+/// A board need not be valid without its varied keys: `--set cfi_flash.width=8` waits for a part that has it.
+Board any_board_of(const Sweep& sweep) {
+    try {
+        return sweep.load_board({});
+    } catch (const Error&) {
+        if (!sweep.vary.empty()) {
+            const SweepPlan plan(std::nullopt, sweep.vary, {});
+            for (const std::size_t point : plan.sample()) {
+                try {
+                    return sweep.load_board(plan.assignments(point));
+                } catch (const Error& error) {
+                    log::debug("point {}: {}", point + 1, error.what());
+                }
+            }
+        }
+        throw;
+    }
+}
+
 }  // namespace
 
 bool run_sweep(const Sweep& sweep, const CampaignOptions& options) {
-    return SweepRun(sweep, sweep.load_board({})).run(options);
+    return SweepRun(sweep, any_board_of(sweep)).run(options);
 }
 
 }  // namespace flashvp

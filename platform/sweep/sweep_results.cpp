@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace flashvp {
 
@@ -26,6 +27,20 @@ std::vector<const Row*> SweepResults::fastest(std::size_t at_most) const {
         rows.push_back(timed[i].second);
     }
     return rows;
+}
+
+bool SweepResults::is_unmoved_by(std::size_t axis) const {
+    const auto figures = static_cast<std::ptrdiff_t>(plan_.axes().size() + 1);
+    std::map<Row, const Row*> first_with;  // by the values of the other axes
+    for (const Row& row : table_.rows) {
+        Row others(row.begin() + 1, row.begin() + figures);
+        others[axis].clear();
+        const Row& first = *first_with.try_emplace(std::move(others), &row).first->second;
+        if (!std::equal(row.begin() + figures, row.end(), first.begin() + figures)) {
+            return false;
+        }
+    }
+    return !succeeded_.empty() && first_with.size() < table_.rows.size();
 }
 
 std::string SweepResults::label(const Row& row, std::size_t axes) const {

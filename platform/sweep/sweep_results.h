@@ -20,6 +20,8 @@ public:
     const std::vector<const Row*>& failed() const { return failed_; }
     /// Those that succeeded, the soonest to end first.
     std::vector<const Row*> fastest(std::size_t at_most) const;
+    /// Whether points that differ only on this axis were compared, and always gave the same figures.
+    bool is_unmoved_by(std::size_t axis) const;
 
     /// The values of the first `axes` axes, or of all: "at25dq321, quad".
     std::string label(const Row& row, std::size_t axes = ~std::size_t{0}) const;

@@ -22,6 +22,7 @@ inline Outcome open_in_browser(const std::string& path) {
                                      "--disable-background-networking",
                                      "--disable-component-update",
                                      "--disable-sync",
+                                     "--host-resolver-rules=MAP * ~NOTFOUND",
                                      "--enable-logging=stderr",
                                      "--user-data-dir=" + profile.path(),
                                      "--dump-dom",
