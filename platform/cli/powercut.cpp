@@ -1,0 +1,78 @@
+#include "cli/board_options.h"
+#include "cli/campaign_arguments.h"
+#include "cli/command.h"
+#include "core/text/units.h"
+#include "log/log.h"
+#include "powercut/cut_campaign.h"
+#include "powercut/cut_report.h"
+
+#include <cerrno>
+
+namespace flashvp {
+namespace {
+
+class PowercutCommand final : public Command {
+public:
+    CommandHelp help() const override {
+        return {
+            "powercut",
+            "Cut the power during flash operations, and check that the firmware boots again",
+            {"flashvp powercut vp_configs/updater-naive.toml --cuts 100 --out naive",
+             "flashvp powercut vp_configs/default.toml --firmware update.elf --set spi_flash.image=old.bin "
+             "--cuts 10000 --out cuts"}};
+    }
+
+    void declare(Arguments& arguments) override {
+        board_.declare(arguments);
+        arguments
+            .integer("--cuts", cuts_, "How many cuts to try, each on a copy of the board", 1,
+                     Campaign::max_points)
+            .required();
+        declare_campaign_arguments(arguments, campaign_);
+    }
+
+    ExitStatus run() override {
+        const CutSubject subject = make_subject();
+        const UncutRun uncut = observe_uncut_run(subject.board, subject.options);
+        if (uncut.exit_status != 0) {
+            log::error("the run must succeed without a power cut, but {}", uncut.reason);
+            return static_cast<ExitStatus>(uncut.exit_status);
+        }
+        log::info("without a cut: {} flash operations in {}", uncut.operations.size(),
+                  format_time(uncut.time));
+        const Table results = CutCampaign(subject, uncut, cuts_).run(campaign_);
+        return log_cut_summary(results, uncut) == 0 ? ExitStatus::success : ExitStatus::failure;
+    }
+
+private:
+    CutSubject make_subject() const {
+        CutSubject subject{board_.load(), {}, board_.words()};
+        if (subject.board.traffic) {
+            subject.board.traffic->fail(
+                "powercut cannot restart traffic initiators; use a board without them");
+        }
+        // A replay starts with the name by which the user reached this program.
+        subject.run_command.insert(subject.run_command.begin(), {program_invocation_name, "run"});
+        for (const Memory memory : {Memory::spi_flash, Memory::cfi_flash}) {
+            BoardFlash* flash = subject.board.flash(memory);
+            if (flash != nullptr && !flash->options.image.empty()) {
+                flash->options.copy_on_write = true;
+                subject.run_command.insert(subject.run_command.end(),
+                                           {"--set", flash->options.name + ".copy_on_write=true"});
+            }
+        }
+        return subject;
+    }
+
+    BoardOptions board_;
+    std::size_t cuts_ = 0;
+    CampaignOptions campaign_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_powercut_command() {
+    return std::make_unique<PowercutCommand>();
+}
+
+}  // namespace flashvp
