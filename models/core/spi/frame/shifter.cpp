@@ -81,7 +81,7 @@ void Shifter::end_odd_frame() {
                 "the whole opcode",
                 bits_);
         }
-    } else if (stage_ == Stage::address && chip_.continuous != nullptr) {
+    } else if ((stage_ == Stage::address || stage_ == Stage::mode) && chip_.continuous != nullptr) {
         if (chip_.part.short_mode_reset && clocks_ >= mode_reset_clocks) {
             unit_.leave_continuous_read();
         }
