@@ -139,7 +139,7 @@ void Simulation::Impl::watch_milestones() {
         result_.milestones.push_back({milestone.name});
         if (const Symbol* symbol = milestone.symbol.empty() ? nullptr : boot.symbols.find(milestone.symbol)) {
             soc.cpu.when_reached(symbol->address, [this, index](Picoseconds time) { reach(index, time); });
-        } else if (!milestone.symbol.empty() && board.firmware.origin) {
+        } else if (!milestone.symbol.empty() && board.firmware.origin && board.cpu_enabled) {
             // Firmware from the command line need not have the symbols of the board's own.
             std::vector<std::string> names;
             for (const Symbol& function : boot.symbols.functions()) {
