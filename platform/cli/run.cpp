@@ -6,6 +6,7 @@
 #include "log/output.h"
 #include "log/violation_log.h"
 #include "output/output_file.h"
+#include "rtl/rtl_subsystem.h"
 #include "soc/console/stop_signals.h"
 #include "soc/device_tree.h"
 #include "soc/simulation.h"
@@ -65,6 +66,7 @@ public:
         };
         options.read_standard_input = true;
         options.gdb_port = gdb_port_;
+        options.make_rtl_subsystem = make_rtl_subsystem;
 
         // These check their files first, as the simulation creates images.
         Traffic traffic(board);

@@ -26,6 +26,10 @@ std::string builtin_board_path(const std::string& name) {
     return data_directory() / "boards" / fs::path(name).relative_path();
 }
 
+std::string builtin_library_path(const std::string& name) {
+    return data_directory().parent_path().parent_path() / "lib" / "flashvp" / name;
+}
+
 std::string builtin_firmware_path(const std::string& name) {
     const fs::path directory = data_directory() / "firmware";
     std::vector<std::string> names;

@@ -6,6 +6,8 @@ namespace flashvp {
 
 /// The path of a board that comes with the program, such as "default.toml". It may not exist.
 std::string builtin_board_path(const std::string& name);
+/// The path of a shared library that comes with the program, such as "xip_controller.so". It may not exist.
+std::string builtin_library_path(const std::string& name);
 /// The path of firmware that comes with the program, such as "demo". Throws Error if there is none.
 std::string builtin_firmware_path(const std::string& name);
 
