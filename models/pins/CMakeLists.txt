@@ -14,6 +14,9 @@ add_library(flashvp_hdl_flash OBJECT
     simulators/bench_clock.cpp simulators/bench_log.cpp simulators/hdl_flash.cpp simulators/hdl_settings.cpp)
 target_link_libraries(flashvp_hdl_flash PUBLIC flashvp_pin_models)
 
+# All that Verilator and Icarus need.
+add_custom_target(flashvp_hdl)
+
 # These modules have no SONAME, so a bench that links one by its path finds it there at run time. The folder
 # is lib/flashvp on every system, because hdl/verilator.f names it.
 function(flashvp_add_simulator_module target file source)
@@ -22,7 +25,10 @@ function(flashvp_add_simulator_module target file source)
     target_link_options(${target} PRIVATE "LINKER:--exclude-libs,ALL" "LINKER:-Bsymbolic")
     set_target_properties(${target} PROPERTIES PREFIX "" SUFFIX "" OUTPUT_NAME ${file}
                           LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/flashvp")
-    install(TARGETS ${target} LIBRARY DESTINATION lib/flashvp)
+    add_dependencies(flashvp_hdl ${target})
+    if(FLASHVP_INSTALL)
+        install(TARGETS ${target} LIBRARY DESTINATION lib/flashvp COMPONENT hdl)
+    endif()
 endfunction()
 
 flashvp_add_simulator_module(flashvp_dpi flashvp_dpi.so simulators/dpi.cpp)
@@ -37,5 +43,7 @@ endif()
 
 foreach(file flashvp_cfi_nor.sv flashvp_link.sv flashvp_spi_nor.sv verilator.f)
     configure_file(hdl/${file} "${FLASHVP_DATA_DIR}/hdl/${file}" COPYONLY)
-    install(FILES hdl/${file} DESTINATION share/flashvp/hdl)
 endforeach()
+if(FLASHVP_INSTALL)
+    install(DIRECTORY hdl DESTINATION share/flashvp COMPONENT hdl)
+endif()

@@ -7,6 +7,7 @@ module flashvp_cfi_nor #(
     parameter integer ADDRESS_BITS = 26,  // the width of a; lines that the part lacks are ignored
     parameter SPEED = "",  // a speed option; the fastest if empty
     parameter IMAGE = "",  // raw or $readmemh; with none, the flash starts erased
+    parameter IMAGE_PLUSARG = "",  // with "firmware", +firmware=FILE replaces IMAGE at run time
     parameter integer WRITE_BACK = 0,  // 1 keeps programs and erases in a raw IMAGE
     parameter real BUSY_SCALE = 1.0,  // multiplies program and erase times
     parameter integer ZERO_DELAY = -1,  // 1: no output delays or timing checks; -1: 1 if delays are off
@@ -40,6 +41,7 @@ module flashvp_cfi_nor #(
       .SPEED(SPEED),
       .PART(PART),
       .IMAGE(IMAGE),
+      .IMAGE_PLUSARG(IMAGE_PLUSARG),
       .WRITE_BACK(WRITE_BACK),
       .BUSY_SCALE(BUSY_SCALE),
       .ZERO_DELAY(ZERO_DELAY),

@@ -11,6 +11,7 @@ module flashvp_link #(
     parameter integer PARALLEL = 0,
     parameter PART = "",
     parameter IMAGE = "",
+    parameter IMAGE_PLUSARG = "",
     parameter integer WRITE_BACK = 0,
     parameter real BUSY_SCALE = 1.0,
     parameter integer ZERO_DELAY = -1,
@@ -42,9 +43,14 @@ module flashvp_link #(
 
 `ifdef __ICARUS__
 
-  initial
-    $flashvp_attach(PARALLEL, PART, IMAGE, WRITE_BACK, BUSY_SCALE, ZERO_DELAY > 0, STEP_NS, CORNER, SPEED,
+  reg [8*4096-1:0] image;
+
+  initial begin
+    if (IMAGE_PLUSARG == "") image = IMAGE;
+    else if (!$value$plusargs({IMAGE_PLUSARG, "=%s"}, image)) image = IMAGE;
+    $flashvp_attach(PARALLEL, PART, image, WRITE_BACK, BUSY_SCALE, ZERO_DELAY > 0, STEP_NS, CORNER, SPEED,
                     REGISTERS, SEED, ALLOW, pins, answer, count);
+  end
 
   always @(posedge answer[Failed]) $fatal(1, "flashvp: the flash cannot go on");
   always @(count) if (STRICT != 0 && count != 0) $fatal(1, "flashvp: a rule was broken, and STRICT is set");
@@ -72,10 +78,13 @@ module flashvp_link #(
   import "DPI-C" function void flashvp_close(chandle handle);
 
   chandle flash;
+  string name, image;
 
   initial begin
-    string name = $sformatf("%m");
-    flash = flashvp_open(name.substr(0, name.len() - 6), PARALLEL, string'(PART), string'(IMAGE), WRITE_BACK,
+    name  = $sformatf("%m");
+    image = string'(IMAGE);
+    if (string'(IMAGE_PLUSARG) != "") void'($value$plusargs({string'(IMAGE_PLUSARG), "=%s"}, image));
+    flash = flashvp_open(name.substr(0, name.len() - 6), PARALLEL, string'(PART), image, WRITE_BACK,
                          BUSY_SCALE, ZeroDelay, STEP_NS, string'(CORNER), string'(SPEED), string'(REGISTERS),
                          SEED, string'(ALLOW), $timeprecision, Polled);
     if (flash == null) $fatal(1, "flashvp: the flash cannot start");

@@ -5,6 +5,7 @@
 module flashvp_spi_nor #(
     parameter PART = "at25dq321",  // a name from "flashvp parts", or a part file
     parameter IMAGE = "",  // raw or $readmemh; with none, the flash starts erased
+    parameter IMAGE_PLUSARG = "",  // with "firmware", +firmware=FILE replaces IMAGE at run time
     parameter integer WRITE_BACK = 0,  // 1 keeps programs and erases in a raw IMAGE
     parameter real BUSY_SCALE = 1.0,  // multiplies program and erase times
     parameter integer ZERO_DELAY = -1,  // 1: no output delays or timing checks; -1: 1 if delays are off
@@ -43,6 +44,7 @@ module flashvp_spi_nor #(
   flashvp_link #(
       .PART(PART),
       .IMAGE(IMAGE),
+      .IMAGE_PLUSARG(IMAGE_PLUSARG),
       .WRITE_BACK(WRITE_BACK),
       .BUSY_SCALE(BUSY_SCALE),
       .ZERO_DELAY(ZERO_DELAY),

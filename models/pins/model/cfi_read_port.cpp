@@ -90,15 +90,13 @@ void CfiReadPort::plan(Step step, Picoseconds time) {
 }
 
 void CfiReadPort::ask_core() {
-    const bool plain = core_.reads_array();
     read_ = core_.read(began_at_, address_);
     if (zero_delay_) {
         show_data();
         return;
     }
-    // The core does not know of a page that was addressed with OE# high.
-    if (!plain) {
-        require({"tACC", "the address of a status or ID word", address_since_, read_.duration});
+    if (core_.polled_busy_until() != 0) {
+        require({"tACC", "the address of a status", address_since_, core_.timing().random_access});
     }
     plan(Step::show_data, std::max(step_at_, slowest_.end()));
 }

@@ -155,7 +155,7 @@ void SpiPinModel::clock(Picoseconds now, const SpiPinInputs& inputs, std::uint8_
         checks_.clocked(now, inputs.sck, core_.sampled_lines(inputs.sck));
     }
     // Lines change hands at falling edges, so only what is left at the rising edge is contention.
-    if (const unsigned both = inputs.host.driven & target_.driven; both != 0 && inputs.sck) {
+    if (const unsigned both = inputs.host.driven & target_.driven & output_.driven; both != 0 && inputs.sck) {
         report_contention(now, both);
     }
     core_lines_ = core_.clock_edge(now, inputs.sck, {lines, inputs.host.driven});

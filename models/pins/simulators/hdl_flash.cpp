@@ -21,7 +21,12 @@ std::uint64_t HdlFlash::step_model(Model& model, std::uint64_t ticks, std::uint6
         }
         // A wire does not say who drives it. On the part's own lines, the host shows only where it disagrees.
         const std::uint16_t disagreeing = ((pins ^ output_.level) | clashing) & ~output_.unknown;
-        model.set_inputs(clock_.now(), decode(static_cast<std::uint16_t>(~output_.driven | disagreeing)));
+        const std::uint16_t host_lines = ~output_.driven | disagreeing;
+        model.set_inputs(clock_.now(), decode(host_lines));
+        if (const std::uint16_t taken = model.output().driven & ~output_.driven; taken != 0) {
+            // The wires need not change when the part takes them over, so no further step may come.
+            model.set_inputs(clock_.now(), decode(static_cast<std::uint16_t>(host_lines & ~taken)));
+        }
         model.settle(clock_.horizon());
         output_ = model.output();
         wake_delay_ = clock_.wake_for(model.next_change());

@@ -1,0 +1,190 @@
+// The SystemVerilog modules, from an installed package and by the commands in docs/co-simulation.md.
+// Together these are field case 18.
+
+#include "support/process.h"
+
+#include <gmock/gmock.h>
+
+namespace flashvp::test {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::Not;
+using testing::StartsWith;
+using Words = std::vector<std::string>;
+
+// tPP is 1.5 ms on the AT25DQ321, of which the bench asks for a hundredth. A GL-S programs a word in 125 us.
+const std::string timed_results = R"(boot id 1f8700
+data id ef4018
+boot read 00112233
+data quad read deadbeef
+boot busy for 14 us
+boot programmed cafef00d
+words read 1234
+words page read abcd
+words blank ffff
+words busy for 125 us
+words programmed 5aa5
+)";
+
+// With too few wait states the first word is wrong; the second, in the open page, has had its time.
+const std::string cycle_results = R"(read 33221100
+read bbaa9988
+read 33221100
+read 77665544
+read 33221100
+read abcd1234
+read ffff5aa5
+read abcdedcb
+read abcd1234
+violations 0 1
+)";
+
+class Hdl : public testing::Test {
+protected:
+    void SetUp() override {
+        succeed({"cmake", "--install", build_path(""), "--component", "hdl", "--prefix", path("usr")});
+        write_images();
+    }
+
+    std::string path(const std::string& name) const { return folder_.path(name); }
+    static std::string bench(const std::string& name) {
+        return source_path("sc_tests/models/pins/hdl/" + name);
+    }
+    static std::string controllers() { return source_path("platform/rtl/verilog"); }
+
+    std::string write(const std::string& name, std::string_view text) const {
+        return folder_.write(name, text);
+    }
+    void write_images() const {
+        write("boot.bin", {"\x00\x11\x22\x33\x44\x55\x66\x77\x88\x99\xaa\xbb", 12});
+        write("data.hex", "// bytes\n@100\nde ad be ef\n");
+        write("other.hex", "@100 01 02 03 04");
+        write("words.hex", "@10\n1234\nabcd\n");
+    }
+
+    Outcome run_here(Words command) const {
+        command.insert(command.begin(), {"env", "-C", path(""), "OBJCACHE=ccache"});
+        return run(command);
+    }
+    void succeed(const Words& command) const {
+        const Outcome outcome = run_here(command);
+        ASSERT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+    }
+    void compile_for_icarus(Words sources) const {
+        sources.insert(sources.begin(),
+                       {"iverilog", "-g2012", "-m", path("usr/lib/flashvp/flashvp.vpi"), "-y",
+                        path("usr/share/flashvp/hdl"), "-Y", ".sv", "-o", "bench.vvp"});
+        succeed(sources);
+    }
+    void verilate(Words arguments) const {
+        arguments.insert(arguments.begin(), {"verilator", "-F", path("usr/share/flashvp/hdl/verilator.f")});
+        succeed(arguments);
+    }
+    /// Runs one serial flash with these parameters under Icarus. The bench sends 02h without write enable.
+    Outcome run_with_parameters(const std::string& parameters) const {
+        write("one.sv",
+              "`timescale 1ns/1ps\nmodule one; reg cs_n = 1, sck = 0; reg [39:0] bits = 40'h0200000000;\n"
+              "wire io0 = bits[39];\n"
+              "flashvp_spi_nor #(" +
+                  parameters +
+                  ") flash(.cs_n(cs_n), .sck(sck), .io0(io0));\n"
+                  "initial begin #50 cs_n = 0; repeat (40) begin #20 sck = 1; #20 sck = 0; bits <<= 1; end\n"
+                  "#20 cs_n = 1; #50 $display(\"done\"); end endmodule\n");
+        compile_for_icarus({"one.sv"});
+        return run_here({"vvp", "bench.vvp"});
+    }
+
+    void check_timed_bench(Words command) const {
+        const Outcome clean = run_here(command);
+        EXPECT_EQ(clean.status, 0);
+        EXPECT_THAT(clean.out, StartsWith(timed_results + "violations 0 0 0\n"));
+        EXPECT_EQ(clean.err, "");
+        EXPECT_EQ(contents_of(path("boot.bin")).substr(0x10, 4), "\xca\xfe\xf0\x0d");
+
+        command.insert(command.end(), {"+faults", "+data=other.hex"});
+        const Outcome faulty = run_here(command);
+        EXPECT_THAT(faulty.out, AllOf(HasSubstr("data quad read 01020304\n"),
+                                      HasSubstr("early read is wrong\nviolations 1 1 1\n")));
+        EXPECT_THAT(faulty.err, AllOf(HasSubstr("timed_bench.data: violations: write-not-enabled x1"),
+                                      HasSubstr("timed_bench.boot: violations: bus-contention x1"),
+                                      HasSubstr("timed_bench.words: violations: pin-timing x1")));
+
+        command.back() = "+data=missing.hex";
+        const Outcome refused = run_here(command);
+        EXPECT_NE(refused.status, 0);
+        EXPECT_THAT(refused.err, AllOf(HasSubstr("timed_bench.data: IMAGE"), HasSubstr("missing.hex")));
+    }
+
+private:
+    TempDir folder_;
+};
+
+TEST_F(Hdl, IcarusRunsTheTimedBench) {
+    compile_for_icarus({bench("timed_bench.sv")});
+    check_timed_bench({"vvp", "bench.vvp"});
+}
+
+TEST_F(Hdl, VerilatorRunsTheTimedBench) {
+    verilate({"--binary", bench("timed_bench.sv")});
+    check_timed_bench({"obj_dir/Vtimed_bench"});
+}
+
+TEST_F(Hdl, IcarusRunsTheCycleBench) {
+    write("top.sv",
+          "`timescale 1ns/1ps\n"
+          "module top; reg clk = 0; always #5 clk = !clk; cycle_bench bench(clk); endmodule\n");
+    compile_for_icarus({"top.sv", bench("cycle_bench.sv"), "-y", controllers()});
+    std::string expected = cycle_results;
+    expected.replace(expected.find("edcb"), 4, "xxxx");
+    EXPECT_EQ(run_here({"vvp", "bench.vvp"}).out, expected);
+}
+
+TEST_F(Hdl, VerilatorRunsTheCycleBenchWithoutTiming) {
+    verilate({"--cc", "--exe", "--build", "--prefix", "Vbench", bench("cycle_bench.sv"), bench("clock.cpp"),
+              "-y", controllers()});
+    const Outcome outcome = run_here({"obj_dir/Vbench"});
+    EXPECT_THAT(outcome.out, StartsWith(cycle_results));
+    EXPECT_THAT(outcome.err, HasSubstr("tACC"));
+}
+
+TEST_F(Hdl, StrictEndsTheRunUnlessTheRuleIsAllowed) {
+    const Outcome strict = run_with_parameters(".STRICT(1)");
+    EXPECT_NE(strict.status, 0);
+    EXPECT_THAT(strict.out, Not(HasSubstr("done")));
+    EXPECT_THAT(strict.err, HasSubstr("write-not-enabled"));
+
+    const Outcome allowed = run_with_parameters(R"(.STRICT(1), .ALLOW("busy, write-not-enabled"))");
+    EXPECT_EQ(allowed.status, 0);
+    EXPECT_EQ(allowed.out + allowed.err, "done\n");
+}
+
+TEST_F(Hdl, BadParametersAreNamed) {
+    write("bad.hex", "00 11 22 33\n44 5g\n");
+    write("long.hex", "@10000 00");
+    for (const auto& [parameters, message] : std::vector<std::pair<std::string, std::string>>{
+             {R"(.PART("at25dq32"))", "at25dq321"},
+             {R"(.PART("s29gl128s"))", "PART: s29gl128s needs the module flashvp_cfi_nor"},
+             {R"(.IMAGE("bad.hex"))", "bad.hex:2"},
+             {R"(.PART("at25bcm512b"), .IMAGE("long.hex"))", "long.hex:1"},
+             {R"(.IMAGE("data.hex"), .WRITE_BACK(1))", "needs a raw one"},
+             {".BUSY_SCALE(-1)", "BUSY_SCALE"},
+             {R"(.CORNER("fast"))", "CORNER"},
+             {R"(.REGISTERS("cr1"))", "REGISTERS"},
+             {R"(.ALLOW("bussy"))", "busy"}}) {
+        const Outcome outcome = run_with_parameters(parameters);
+        EXPECT_EQ(outcome.status, 2) << parameters;
+        EXPECT_THAT(outcome.err, AllOf(HasSubstr("one.flash"), HasSubstr(message)));
+    }
+}
+
+TEST(HdlSpeed, TheBenchReadsTheSameFromTheFlashAndFromATrivialRom) {
+    const Outcome outcome =
+        run({source_path("scripts/bench-hdl"), "--prefix", build_path(""), "--clocks", "200000", "cycle"});
+    EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+    EXPECT_THAT(outcome.out, testing::ContainsRegex("cycle +[0-9]"));
+}
+
+}  // namespace
+}  // namespace flashvp::test
