@@ -7,8 +7,8 @@ flashvp_add_platform_library(soc
     console/stop_signals.cpp
     devices/clint.cpp devices/plic.cpp devices/power_control.cpp devices/ram.cpp devices/register_device.cpp
     devices/uart.cpp
-    boot_image.cpp bus.cpp bus_phases.cpp device_tree.cpp flash_images.cpp simulation.cpp soc.cpp
-    tlm_subsystems.cpp)
+    boot_image.cpp bus.cpp bus_phases.cpp device_tree.cpp flash_images.cpp kernel_runner.cpp
+    milestones.cpp simulation.cpp soc.cpp tlm_subsystems.cpp verdict.cpp)
 target_link_libraries(flashvp_soc PUBLIC flashvp::tlm flashvp_cpu flashvp_image flashvp_log
                                   PRIVATE "${FLASHVP_FDT_LIBRARY}")
 

@@ -230,11 +230,18 @@ void describe_spi_flash(TreeWriter& tree, const BoardSpiFlash& flash) {
 }
 
 void describe_cfi_flash(TreeWriter& tree, const BoardCfiFlash& flash) {
-    tree.begin_device("flash", {flash.window});
-    tree.text("compatible", "cfi-flash");
-    tree.cell("bank-width", flash.width == DataWidth::x16 ? 2 : 1);
+    const auto begin_bank = [&](const Region& region) {
+        tree.begin_device("flash", {region});
+        tree.text("compatible", "cfi-flash");
+        tree.cell("bank-width", flash.width == DataWidth::x16 ? 2 : 1);
+    };
+    begin_bank(flash.window);
     describe_partitions(tree, flash);
     tree.end();
+    if (flash.empty_bank) {
+        begin_bank(*flash.empty_bank);
+        tree.end();
+    }
 }
 
 std::vector<std::uint8_t> generate_tree(const Board& board) {

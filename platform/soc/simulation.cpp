@@ -1,14 +1,14 @@
 #include "soc/simulation.h"
 
-#include "core/text/units.h"
-#include "core/text/words.h"
 #include "cpu/gdb/gdb_server.h"
 #include "log/log.h"
 #include "log/observer_list.h"
 #include "log/violation_log.h"
-#include "soc/console/host_pacer.h"
 #include "soc/console/stop_signals.h"
+#include "soc/kernel_runner.h"
+#include "soc/milestones.h"
 #include "soc/soc.h"
+#include "soc/verdict.h"
 
 #include <algorithm>
 #include <cstring>
@@ -26,7 +26,7 @@ public:
 
     std::optional<RunResult> run_until(Picoseconds time);
     void stop(int exit_status, std::string reason);
-    Picoseconds now() const { return std::max(scale_.now(), board.cpu_enabled ? soc.cpu.local_time() : 0); }
+    Picoseconds now() const { return soc.now(); }
     std::string_view function_at(std::uint64_t address) const;
 
     Board board;
@@ -39,44 +39,29 @@ public:
 private:
     SC_HAS_PROCESS(Impl);
 
-    /// Knows until when some flash is busy.
-    struct BusyWatch final : Observer {
-        void on_operation(const OperationEvent& event) override {
-            if (event.stage == OperationStage::started || event.stage == OperationStage::resumed) {
-                until = std::max(until, event.end);
-            }
-        }
-
-        Picoseconds until = 0;
-    };
-
     Console::Host console_host(const SimulationOptions& options);
     CpuEnvironment cpu_host();
-    void watch_milestones();
-    void reach(std::size_t milestone, Picoseconds time);
     void watch_violations();
     HostLocation location_of(std::uint64_t pc) const { return {pc, std::string(function_at(pc))}; }
 
     void start();
-    void run_kernel_until(Picoseconds time);
-    void run_span();
     bool must_stop();
-    int read_character();
-    bool wait_for_input();
     void on_cpu_stopped();
-    void on_pause();
     void finish();
 
     TimeScale scale_;
-    BusyWatch busy_;
-    HostPacer pacer_{console};
+    Milestones milestones_{board};
+    KernelRunner kernel_{
+        "kernel",
+        board,
+        soc,
+        console,
+        {[this] { return must_stop(); },
+         [this](int exit_status, std::string reason) { stop(exit_status, std::move(reason)); }}};
     std::unique_ptr<GdbServer> gdb_;
-    sc_core::sc_event pause_;
-    sc_core::sc_event wake_;
     RunResult result_;
     std::size_t next_event_ = 0;
     bool started_ = false;
-    bool paused_ = false;
     bool stopped_ = false;
     bool finished_ = false;
 };
@@ -89,9 +74,9 @@ Simulation::Impl::Impl(const sc_core::sc_module_name& name, Board&& described,
       console(board, console_host(options)),
       soc("soc", board, boot, console, cpu_host()),
       violations({board.strict, board.allowed}) {
-    watch_milestones();
+    milestones_.watch_symbols(boot.symbols, soc.cpu);
     watch_violations();
-    observers.add(busy_);
+    observers.add(kernel_);
     if (options.gdb_port) {
         gdb_ = std::make_unique<GdbServer>(soc.cpu.debug_target(), *options.gdb_port);
     }
@@ -105,16 +90,13 @@ Simulation::Impl::Impl(const sc_core::sc_module_name& name, Board&& described,
     SC_METHOD(on_cpu_stopped);
     sensitive << soc.cpu.stopped_event();
     dont_initialize();
-    SC_METHOD(on_pause);
-    sensitive << pause_;
-    dont_initialize();
 }
 
 Console::Host Simulation::Impl::console_host(const SimulationOptions& options) {
     // Under a debugger, output must not wait for the end of a slice.
     return {options.console_output, !options.gdb_port,
             [this](int exit_status, std::string reason) { stop(exit_status, std::move(reason)); },
-            [this](std::size_t milestone, Picoseconds time) { reach(milestone, time); }};
+            [this](std::size_t milestone, Picoseconds time) { milestones_.reach(milestone, time); }};
 }
 
 CpuEnvironment Simulation::Impl::cpu_host() {
@@ -124,35 +106,13 @@ CpuEnvironment Simulation::Impl::cpu_host() {
             console.print(character, now());
         }
     };
-    host.read_console = [this] { return read_character(); };
-    host.wait_for_input = [this] { return wait_for_input(); };
+    host.read_console = [this] { return kernel_.read_character(); };
+    host.wait_for_input = [this] { return kernel_.wait_for_input(); };
     host.expects_reset = [this] {
         return std::any_of(board.events.begin() + static_cast<std::ptrdiff_t>(next_event_),
                            board.events.end(), [](const ScheduledEvent& event) { return event.restarts(); });
     };
     return host;
-}
-
-void Simulation::Impl::watch_milestones() {
-    for (const Milestone& milestone : board.milestones) {
-        const std::size_t index = result_.milestones.size();
-        result_.milestones.push_back({milestone.name});
-        if (const Symbol* symbol = milestone.symbol.empty() ? nullptr : boot.symbols.find(milestone.symbol)) {
-            soc.cpu.when_reached(symbol->address, [this, index](Picoseconds time) { reach(index, time); });
-        } else if (!milestone.symbol.empty() && board.firmware.origin && board.cpu_enabled) {
-            // Firmware from the command line need not have the symbols of the board's own.
-            std::vector<std::string> names;
-            for (const Symbol& function : boot.symbols.functions()) {
-                names.push_back(function.name);
-            }
-            milestone.origin.fail(unknown_choice("symbol", milestone.symbol, names));
-        }
-    }
-}
-
-void Simulation::Impl::reach(std::size_t milestone, Picoseconds time) {
-    Picoseconds& first = result_.milestones[milestone].time;
-    first = std::min(first, time);
 }
 
 void Simulation::Impl::watch_violations() {
@@ -182,36 +142,11 @@ void Simulation::Impl::stop(int exit_status, std::string reason) {
     }
 }
 
-void Simulation::Impl::on_pause() {
-    paused_ = true;
-    // A CPU that is due in this very delta cycle sees the event, and does not run ahead.
-    wake_.notify(sc_core::SC_ZERO_TIME);
-    sc_core::sc_pause();
-}
-
 void Simulation::Impl::on_cpu_stopped() {
     const std::optional<CpuStop>& cause = soc.cpu.stop_cause();
-    if (!cause) {
-        return;
-    }
-    const std::string_view function = function_at(cause->pc);
-    const std::string place = function.empty() ? "" : fmt::format(" [in {}]", function);
-    const std::string* awaited = console.script().awaited();
-    const std::string unmet =
-        awaited != nullptr ? "; the console script still waited for " + quoted_text(*awaited) : "";
-    switch (cause->reason) {
-    case CpuStop::Reason::requested: return;
-    case CpuStop::Reason::killed: return stop(0, "the debugger ended the run");
-    case CpuStop::Reason::crashed: return stop(1, "the firmware crashed: " + cause->account + place);
-    case CpuStop::Reason::stuck: return stop(4, cause->account + place + unmet);
-    case CpuStop::Reason::time_limit:
-        return stop(4,
-                    fmt::format("the time limit passed at {}{}", to_string(location_of(cause->pc)), unmet));
-    case CpuStop::Reason::exited:
-        if (cause->exit_code != 0) {
-            return stop(1, fmt::format("the firmware reported failure, code {}", cause->exit_code));
-        }
-        return stop(awaited != nullptr ? 1 : 0, "the firmware reported success" + unmet);
+    if (cause && cause->reason != CpuStop::Reason::requested) {
+        Verdict verdict = verdict_on(*cause, location_of(cause->pc), console.script().awaited());
+        stop(verdict.exit_status, std::move(verdict.reason));
     }
 }
 
@@ -231,67 +166,6 @@ bool Simulation::Impl::must_stop() {
     return stopped_;
 }
 
-int Simulation::Impl::read_character() {
-    console.listen();
-    if (console.input_size() == 0 && !pacer_.await_input(never, [this] { return must_stop(); })) {
-        return -1;
-    }
-    const int character = console.next_input();
-    console.drop_input();
-    return character;
-}
-
-// Simulated time stands still meanwhile, but a time limit runs out at the pace of the wall clock.
-bool Simulation::Impl::wait_for_input() {
-    const bool input_helps = soc.cpu.asleep()
-                                 ? console.interrupt_driven() && soc.plic.forwards(board.uart_interrupt)
-                                 : console.input_size() == 0;
-    if (!input_helps) {
-        return false;
-    }
-    if (pacer_.await_input(board.max_time - std::min(board.max_time, now()),
-                           [this] { return must_stop(); })) {
-        return true;
-    }
-    if (console.input_may_come() && !stopped_) {
-        wake_.notify(scale_.to_sc_time(board.max_time - std::min(board.max_time, scale_.now())));
-        return true;
-    }
-    return stopped_;
-}
-
-void Simulation::Impl::run_span() {
-    const Picoseconds time = scale_.now();
-    const bool elaborated = sc_core::sc_start_of_simulation_invoked();
-    if (elaborated && !sc_core::sc_pending_activity()) {
-        return stop(board.cpu_enabled ? 4 : 0, "nothing is left to happen");
-    }
-    const Picoseconds quiet_for =
-        elaborated ? scale_.to_picoseconds(sc_core::sc_time_to_pending_activity()) : 0;
-    const bool guest_waits =
-        time >= busy_.until && console.input_may_come() && (soc.cpu.asleep() || console.polling_terminal());
-    Picoseconds span = pacer_.next_span(quiet_for, guest_waits);
-    if (!board.cpu_enabled) {
-        if (time >= board.max_time) {
-            return stop(4, "the time limit passed");
-        }
-        span = std::min(span, board.max_time - time);
-    }
-    if (!stopped_) {
-        sc_core::sc_start(scale_.to_sc_time(span));
-    }
-}
-
-void Simulation::Impl::run_kernel_until(Picoseconds time) {
-    paused_ = false;
-    if (time != never) {
-        pause_.notify(scale_.to_sc_time(time - std::min(time, scale_.now())));
-    }
-    while (!paused_ && !must_stop()) {
-        run_span();
-    }
-}
-
 // Scheduled events happen between runs of the kernel, so that they equal the calls that a campaign makes.
 std::optional<RunResult> Simulation::Impl::run_until(Picoseconds time) {
     if (!std::exchange(started_, true)) {
@@ -300,14 +174,14 @@ std::optional<RunResult> Simulation::Impl::run_until(Picoseconds time) {
     while (!stopped_ && next_event_ < board.events.size() && board.events[next_event_].time <= time) {
         const ScheduledEvent& event = board.events[next_event_];
         if (event.time > scale_.now() || event.restarts()) {
-            run_kernel_until(event.time);
+            kernel_.run_until(event.time);
         }
         if (!stopped_) {
             ++next_event_;
             soc.perform(event);
         }
     }
-    run_kernel_until(time);
+    kernel_.run_until(time);
     if (stopped_ && !std::exchange(finished_, true)) {
         finish();
     }
@@ -323,6 +197,7 @@ void Simulation::Impl::finish() {
         result_.exit_status = 3;
         result_.reason = strict_reason;
     }
+    result_.milestones = milestones_.times();
     result_.instructions = soc.cpu.instructions();
     for (const LoggedViolation& entry : violations.entries()) {
         result_.violations.push_back(

@@ -62,6 +62,11 @@ Soc::Soc(const sc_core::sc_module_name& name, const Board& board, const BootImag
         bus.map(board.xip_cache->registers, cache_->registers);
     }
 
+    if (board.cfi_flash && board.cfi_flash->empty_bank) {
+        empty_bank_ = std::make_unique<RegisterDevice>("empty_bank");
+        bus.map(*board.cfi_flash->empty_bank, empty_bank_->socket);
+    }
+
     SC_METHOD(reset);
     sensitive << power_control.reset_requested;
     dont_initialize();
@@ -118,6 +123,10 @@ void Soc::set_observer(Observer& observer) {
     if (cache_) {
         cache_->set_observer(&observer);
     }
+}
+
+Picoseconds Soc::now() const {
+    return std::max(scale_.now(), board_.cpu_enabled ? cpu.local_time() : 0);
 }
 
 void Soc::power_on() {

@@ -38,6 +38,8 @@ public:
     /// Null for a flash that is not fitted.
     Flash* flash(Memory memory) const;
     void set_observer(Observer& observer);
+    /// The kernel's time, or the CPU's if that is ahead.
+    Picoseconds now() const;
 
     /// Before the first run of the kernel.
     void power_on();
@@ -67,6 +69,7 @@ private:
     TimeScale scale_;
     std::map<Memory, FittedFlash> flashes_;
     std::unique_ptr<XipCache> cache_;
+    std::unique_ptr<RegisterDevice> empty_bank_;
     Picoseconds powered_at_ = 0;
     sc_core::sc_event flashes_ready_;
 };

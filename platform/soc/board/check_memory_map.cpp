@@ -28,6 +28,9 @@ std::vector<MappedDevice> mapped_devices(const Board& board) {
     }
     if (board.cfi_flash) {
         devices.push_back({"cfi_flash", board.cfi_flash->window, {"base", "part"}});
+        if (board.cfi_flash->empty_bank) {
+            devices.push_back({"cfi_flash", *board.cfi_flash->empty_bank, {"empty_bank_base"}});
+        }
         if (board.cfi_flash->rtl) {
             devices.push_back({"cfi_flash", board.cfi_flash->registers, {"control_base"}});
         }

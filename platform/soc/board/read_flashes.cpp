@@ -14,6 +14,7 @@ constexpr Region default_spi_window{0x2000'0000, std::uint64_t{256} << 20};
 constexpr Region default_qspi_registers{0x1004'0000, 0x1000};
 constexpr std::uint64_t default_cfi_base = 0x4000'0000;
 constexpr Region default_cfi_registers{0x1006'0000, 0x1000};
+constexpr Region default_empty_bank{0x100f'0000, 0x1'0000};
 constexpr std::uint32_t max_sck_divider = 0xfff;
 constexpr std::uint32_t max_cache_bytes = 16 << 20;
 
@@ -217,6 +218,11 @@ void read_cfi_flash(Setting table, const FlashOptions& board_wide, Board& board)
     }
     flash.page_mode = table.boolean_or("page_mode", flash.page_mode);
     flash.keep_selected = table.boolean_or("keep_selected", flash.keep_selected);
+    Region empty_bank = default_empty_bank;
+    read_base(table, empty_bank, "empty_bank_base");
+    if (table.boolean_or("empty_bank", true)) {
+        flash.empty_bank = empty_bank;
+    }
     table.reject_unknown();
 }
 

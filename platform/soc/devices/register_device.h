@@ -21,6 +21,8 @@ class RegisterDevice : public sc_core::sc_module, private tlm::tlm_fw_transport_
 public:
     tlm::tlm_target_socket<> socket{"socket"};
 
+    explicit RegisterDevice(const sc_core::sc_module_name& name);
+
     /// Every register takes its reset value.
     virtual void reset();
 
@@ -42,8 +44,6 @@ protected:
         std::function<void()> after_read;
         std::function<void()> after_write;
     };
-
-    explicit RegisterDevice(const sc_core::sc_module_name& name);
 
     /// The time of the access in progress, or else the kernel's.
     Picoseconds now() const { return scale_.now(delay()); }

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "cpu/cpu_stop.h"
+#include "log/violation_log.h"
+
+#include <string>
+
+namespace flashvp {
+
+struct Verdict {
+    int exit_status = 0;
+    std::string reason;
+};
+
+/// How a run ends whose CPU stopped of itself at `place`. `awaited` is the text that the console script still
+/// waits for, or null.
+Verdict verdict_on(const CpuStop& stop, const HostLocation& place, const std::string* awaited);
+
+}  // namespace flashvp
