@@ -5,6 +5,7 @@
 #include "log/log.h"
 #include "powercut/cut_campaign.h"
 #include "powercut/cut_report.h"
+#include "rtl/rtl_subsystem.h"
 
 #include <cerrno>
 
@@ -47,6 +48,7 @@ public:
 private:
     CutSubject make_subject() const {
         CutSubject subject{board_.load(), {}, board_.words()};
+        subject.options.make_rtl_subsystem = make_rtl_subsystem;
         if (subject.board.traffic) {
             subject.board.traffic->fail(
                 "powercut cannot restart traffic initiators; use a board without them");
