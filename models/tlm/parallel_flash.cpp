@@ -156,6 +156,9 @@ private:
     }
 
     void write_cycles(Access& access) {
+        if (!config_.byte_writes && config_.width == DataWidth::x16 && access.bytes == 1) {
+            return reporter_.not_modelled(access.time, "a byte write on a 16-bit bus, which is dropped");
+        }
         direct_.end();
         for (std::uint32_t done = 0; done < access.bytes;) {
             const Cycle cycle = cycle_at(access, done);

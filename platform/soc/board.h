@@ -66,6 +66,9 @@ struct BoardCfiFlash : BoardFlash {
     DataWidth width = DataWidth::x16;
     bool page_mode = true;
     bool keep_selected = true;  ///< CE# stays low between bus accesses.
+    /// On a 16-bit bus. Drivers that try a byte-wide probe first take the part for an 8-bit one if it
+    /// answers.
+    bool byte_writes = false;
     /// A second socket with no chip in it. Debian's U-Boot always probes two banks, and takes address 0 for
     /// one that the device tree does not name.
     std::optional<Region> empty_bank;

@@ -18,6 +18,15 @@ QspiConfig qspi_config(const Board& board, const BoardSpiFlash& flash) {
     return config;
 }
 
+ParallelBusConfig parallel_bus_config(const BoardCfiFlash& flash) {
+    ParallelBusConfig config;
+    config.width = flash.width;
+    config.page_mode = flash.page_mode;
+    config.keep_selected = flash.keep_selected;
+    config.byte_writes = flash.byte_writes;
+    return config;
+}
+
 class SerialSubsystem final : public FlashSubsystem {
 public:
     SerialSubsystem(const Board& board, const BoardSpiFlash& flash)
@@ -51,8 +60,7 @@ private:
 class ParallelSubsystem final : public FlashSubsystem {
 public:
     explicit ParallelSubsystem(const BoardCfiFlash& flash)
-        : chip_("cfi_flash", flash.part, flash.options, {flash.width, flash.page_mode, flash.keep_selected}) {
-    }
+        : chip_("cfi_flash", flash.part, flash.options, parallel_bus_config(flash)) {}
 
     Flash& flash() override { return chip_.core(); }
     Socket& window() override { return chip_.bus; }

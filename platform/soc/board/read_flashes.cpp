@@ -218,6 +218,7 @@ void read_cfi_flash(Setting table, const FlashOptions& board_wide, Board& board)
     }
     flash.page_mode = table.boolean_or("page_mode", flash.page_mode);
     flash.keep_selected = table.boolean_or("keep_selected", flash.keep_selected);
+    flash.byte_writes = table.boolean_or("byte_writes", flash.byte_writes);
     Region empty_bank = default_empty_bank;
     read_base(table, empty_bank, "empty_bank_base");
     if (table.boolean_or("empty_bank", true)) {

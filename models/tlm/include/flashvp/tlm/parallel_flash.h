@@ -13,6 +13,7 @@ struct ParallelBusConfig {
     bool page_mode = true;      ///< False gives every read cycle tACC.
     bool keep_selected = true;  ///< CE# stays low between accesses, so the page stays open.
     bool allow_dmi = true;      ///< False keeps every read exact for an initiator that lacks TimedDmi.
+    bool byte_writes = true;    ///< False drops them on an x16 bus, as some controllers do.
 };
 
 /// A parallel NOR flash behind an ideal memory controller, which splits each access into device cycles of
