@@ -1,2 +1,2 @@
-flashvp_add_test(cli SOURCES command_line_test.cpp)
+flashvp_add_test(cli SOURCES command_line_test.cpp kill_test.cpp)
 add_dependencies(cli_test flashvp)
