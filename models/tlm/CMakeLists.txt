@@ -1,4 +1,5 @@
 flashvp_add_model_library(tlm
+    alarm.cpp
     bus/direct_reads.cpp
     bus/phase_adapter.cpp
     cache/cache_lines.cpp

@@ -1,10 +1,11 @@
 #include <flashvp/tlm/parallel_flash.h>
 
 #include "core/die/die.h"
+#include "tlm/alarm.h"
 #include "tlm/bus/array_backdoor.h"
 #include "tlm/bus/bus_target.h"
 #include "tlm/bus/direct_reads.h"
-#include "tlm/spawn_method.h"
+#include "tlm/held_in_reset.h"
 
 namespace flashvp {
 namespace {
@@ -33,16 +34,15 @@ public:
           nor_(std::move(nor)),
           reporter_(nor_->die().reporter),
           config_(config),
-          timing_(array_read_timing(nor_->timing(), config)) {
-        spawn_method("drive_ready", ready_may_change_, [this] { drive_ready(); });
-    }
+          timing_(array_read_timing(nor_->timing(), config)),
+          change_("follow_part", [this] { follow_part(); }) {}
 
     CfiNor& up_to_date_core() {
         direct_.end();
         nor_->deselect();
         const Picoseconds now = scale().now();
         nor_->advance(now);
-        update_ready_at(now);
+        expect_change(now);
         return *nor_;
     }
 
@@ -88,7 +88,8 @@ private:
     };
 
     bool try_direct_reads(Picoseconds now) {
-        if (!direct_.active() && !reporter_.wants_traffic() && !module_.held_in_reset()) {
+        if (!direct_.active() && !reporter_.wants_traffic() && nor_->die().probe == nullptr &&
+            !module_.held_in_reset()) {
             nor_->advance(now);
             if (nor_->reads_array()) {
                 direct_.begin(nor_->cells(), size(), timing_);
@@ -99,7 +100,9 @@ private:
 
     [[gnu::noinline]] void serve_by_cycles(Access& access) {
         const std::uint64_t violations = reporter_.violation_count();
-        if (access.write) {
+        if (module_.held_in_reset()) {
+            ignore_cycles(access);
+        } else if (access.write) {
             write_cycles(access);
         } else {
             read_cycles(access);
@@ -146,9 +149,6 @@ private:
     }
 
     CfiRead read_cycle(Picoseconds now, std::uint64_t address, bool fetch) {
-        if (module_.held_in_reset()) {
-            return {undriven_word, nor_->timing().random_access};
-        }
         if (!config_.page_mode) {
             nor_->deselect();
         }
@@ -166,37 +166,42 @@ private:
                                      config_.width == DataWidth::x16 ? std::uint8_t{0xff} : std::uint8_t{0}};
             std::copy_n(cycle.data, cycle.count, lanes + cycle.first);
             const auto word = static_cast<std::uint16_t>(lanes[0] | lanes[1] << 8);
-            access.time += module_.held_in_reset() ? nor_->timing().write_cycle
-                                                   : nor_->write(access.time, cycle.address, word);
+            access.time += nor_->write(access.time, cycle.address, word);
             done += cycle.count;
         }
         last_write_ = access.time;
-        update_ready_at(access.time);
+        expect_change(access.time);
     }
 
-    void update_ready_at(Picoseconds time) {
-        if (module_.ready.size() != 0) {
-            ready_may_change_.notify(scale().to_sc_time(time - scale().now()));
+    void ignore_cycles(Access& access) {
+        report_access_in_reset(reporter_, access.time, access.offset);
+        for (std::uint32_t done = 0; done < access.bytes; done += cycle_at(access, done).count) {
+            access.time += access.write ? nor_->timing().write_cycle : nor_->timing().random_access;
+        }
+        if (!access.write) {
+            std::fill_n(access.data, access.bytes, 0xff);
         }
     }
 
-    void drive_ready() {
-        if (module_.ready.size() == 0) {
-            return;
-        }
+    /// After something that may start an operation at `time`.
+    void expect_change(Picoseconds time) {
+        change_.ring_by(module_.ready.size() != 0 ? time : nor_->next_change());
+    }
+
+    /// Drives RY/BY#. The image and the observer get a finished operation even if the host never asks again.
+    void follow_part() {
         const Picoseconds now = scale().now();
         // The part has already taken a write from an initiator that runs ahead of the kernel.
         if (now < last_write_) {
-            update_ready_at(last_write_);
+            expect_change(last_write_);
             return;
         }
-        module_.ready->write(nor_->ready(now));
-        if (const Picoseconds change = nor_->next_change(); change != never) {
-            update_ready_at(std::max(change, now));
+        const bool ready = nor_->ready(now);
+        if (module_.ready.size() != 0) {
+            module_.ready->write(ready);
         }
+        change_.ring_by(nor_->next_change());
     }
-
-    static constexpr std::uint16_t undriven_word = 0xffff;
 
     DirectReads direct_;
     ParallelFlash& module_;
@@ -205,7 +210,7 @@ private:
     ParallelBusConfig config_;
     ReadTiming timing_;
     Picoseconds last_write_ = 0;
-    sc_core::sc_event ready_may_change_;
+    Alarm change_;
 };
 
 ParallelFlash::ParallelFlash(const sc_core::sc_module_name& name, const Part& part,

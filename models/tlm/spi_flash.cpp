@@ -2,7 +2,9 @@
 #include <flashvp/tlm/time_scale.h>
 
 #include "core/die/die.h"
+#include "tlm/alarm.h"
 #include "tlm/bus/array_backdoor.h"
+#include "tlm/held_in_reset.h"
 #include "tlm/undriven_lines.h"
 
 namespace flashvp {
@@ -10,7 +12,10 @@ namespace flashvp {
 class SpiFlash::Impl final : public tlm::tlm_fw_transport_if<SpiProtocol> {
 public:
     Impl(SpiFlash& module, const Part& part, const FlashOptions& options)
-        : module_(module), nor_(part, options), reporter_(nor_.die().reporter) {
+        : module_(module),
+          nor_(part, options),
+          reporter_(nor_.die().reporter),
+          operation_end_("settle", [this] { settle(); }) {
         module.spi.bind(*this);
     }
 
@@ -33,8 +38,7 @@ public:
         }
         const std::uint64_t violations = reporter_.violation_count();
         clock(*transfer, start);
-        const Picoseconds change = nor_.next_change();
-        transfer->operation_until = change == never ? 0 : change;
+        transfer->operation_until = operation_until();
         transfer->broke_rule = reporter_.violation_count() != violations;
         payload.set_response_status(tlm::TLM_OK_RESPONSE);
     }
@@ -52,7 +56,7 @@ public:
         nor_.advance(scale_.now());
         if (auto* info = payload.get_extension<SpiTargetInfo>()) {
             info->takes_start_times = true;
-            info->busy = nor_.next_change() != never;
+            info->operation_until = operation_until();
         }
         return debug_array(nor_, payload);
     }
@@ -79,6 +83,19 @@ private:
         return (clocks.lanes == 1 || clocks.lanes == 2 || clocks.lanes == 4) && clocks.period != 0;
     }
 
+    Picoseconds operation_until() const {
+        const Picoseconds change = nor_.next_change();
+        return change == never ? 0 : change;
+    }
+
+    /// The image and the observer get a finished operation even if the host never asks again.
+    void settle() {
+        if (nor_.next_change() <= scale_.now()) {
+            up_to_date_core();
+        }
+        operation_end_.ring_by(nor_.next_change());
+    }
+
     /// Makes the initiator deliver the transfers that it holds back, and drop its pointer.
     void recall_initiator() {
         if (module_.spi.size() != 0) {
@@ -91,7 +108,7 @@ private:
         if (!selected_) {
             selected_ = true;
             nor_.select(start);
-            check_mode(transfer.mode, start);
+            check_pins(transfer.mode, start);
         }
         if (module_.held_in_reset()) {
             read_undriven(clocks);
@@ -101,11 +118,14 @@ private:
         if (transfer.release) {
             selected_ = false;
             nor_.deselect(start + clocks.count * clocks.period);
+            operation_end_.ring_by(nor_.next_change());
         }
     }
 
-    void check_mode(std::uint8_t mode, Picoseconds now) const {
-        if (mode == 1 || mode == 2) {
+    void check_pins(std::uint8_t mode, Picoseconds now) const {
+        if (module_.held_in_reset()) {
+            report_access_in_reset(reporter_, now, 0);
+        } else if (mode == 1 || mode == 2) {
             reporter_.violation(
                 Rule::pin_timing, now, 0,
                 "in SPI mode {} the host changes its data on the rising edge of SCK, where the "
@@ -119,6 +139,7 @@ private:
     SpiNor nor_;
     const Reporter& reporter_;
     bool selected_ = false;
+    Alarm operation_end_;
 };
 
 SpiFlash::SpiFlash(const sc_core::sc_module_name& name, const Part& part, const FlashOptions& options)

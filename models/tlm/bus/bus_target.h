@@ -33,7 +33,7 @@ public:
 
     bool get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& dmi) override {
         dmi.init();
-        dmi.set_end_address(size_ - 1);
+        dmi.allow_read_write();  // What is refused.
         return false;
     }
 

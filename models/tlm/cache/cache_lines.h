@@ -17,6 +17,8 @@ public:
         std::uint64_t last_use = 0;
         Picoseconds filled_at = 0;
         bool prefetched = false;  ///< And not used since.
+        bool from_array =
+            false;  ///< It was filled with the cells at its address, not with a status or an ID.
         std::uint8_t* data = nullptr;
     };
 

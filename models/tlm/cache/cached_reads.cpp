@@ -80,7 +80,7 @@ tlm::tlm_response_status CachedReads::read_from_line(Access& access, std::uint32
     }
     access.time = std::max(access.time, line->filled_at);
     std::copy_n(line->data + (offset - address), count, access.data + done);
-    if (hit) {
+    if (hit && line->from_array) {
         check_fresh(offset, access.data + done, count, access.time);
     }
     if (std::exchange(line->prefetched, false) || (prefetch_ && !hit)) {
@@ -98,6 +98,7 @@ CacheLines::Line* CachedReads::fill(std::uint64_t address, Picoseconds start, bo
     CacheLines::Line& line = lines_.insert(address, line_buffer_.data());
     line.filled_at = end;
     line.prefetched = false;
+    line.from_array = matching_bytes(address, line.data, lines_.line_size()) == lines_.line_size();
     return &line;
 }
 
@@ -109,17 +110,22 @@ void CachedReads::prefetch(std::uint64_t address, Picoseconds start) {
     }
 }
 
-void CachedReads::check_fresh(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count,
-                              Picoseconds now) {
+std::uint32_t CachedReads::matching_bytes(std::uint64_t address, const std::uint8_t* cached,
+                                          std::uint32_t count) {
     prepare(tlm::TLM_READ_COMMAND, address, line_buffer_.data(), count);
     const unsigned known = flash_->transport_dbg(payload_);
-    const auto [in_cache, in_flash] = std::mismatch(cached, cached + known, line_buffer_.data());
-    if (in_cache != cached + known) {
+    return static_cast<std::uint32_t>(std::mismatch(cached, cached + known, line_buffer_.data()).first -
+                                      cached);
+}
+
+void CachedReads::check_fresh(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count,
+                              Picoseconds now) {
+    if (const std::uint32_t same = matching_bytes(address, cached, count); same != count) {
         reporter_.violation(
-            Rule::stale_cache, now, address + static_cast<std::uint64_t>(in_cache - cached),
-            "a read hit a cache line that no longer matches the flash; the cache returned "
-            "{:02X}h where the flash holds {:02X}h; flush the cache after programming or erasing",
-            *in_cache, *in_flash);
+            Rule::stale_cache, now, address + same,
+            "a read hit a cache line whose flash has changed; the cache returned "
+            "{:02X}h where the flash now holds {:02X}h; flush the cache after programming or erasing",
+            cached[same], line_buffer_[same]);
     }
 }
 

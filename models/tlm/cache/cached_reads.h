@@ -30,6 +30,8 @@ private:
     /// Returns null if the flash answers with an error.
     CacheLines::Line* fill(std::uint64_t address, Picoseconds start, bool fetch);
     void prefetch(std::uint64_t address, Picoseconds start);
+    /// How many of the first bytes equal the flash's cells, which it leaves in `line_buffer_`.
+    std::uint32_t matching_bytes(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count);
     void check_fresh(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count, Picoseconds now);
     void prepare(tlm::tlm_command command, std::uint64_t address, std::uint8_t* data, std::uint32_t bytes);
     /// Sends the prepared payload, and returns the time of the response.

@@ -21,6 +21,11 @@ void FifoPort::window_enable_changed(Picoseconds earliest) {
     }
 }
 
+void FifoPort::timing_changed(Picoseconds time) {
+    shifter_.follow_timing_registers(time, release_from_ != never);
+    plan();
+}
+
 void FifoPort::reset(Picoseconds now) {
     tx_.clear();
     rx_.clear();

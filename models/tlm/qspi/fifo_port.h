@@ -48,6 +48,7 @@ public:
     }
     void chip_select_changed(Register name, Picoseconds earliest);
     void window_enable_changed(Picoseconds earliest);
+    void timing_changed(Picoseconds time);
     void reset(Picoseconds now);
 
     const ByteFifo& tx() const { return tx_; }

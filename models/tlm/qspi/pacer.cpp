@@ -1,20 +1,15 @@
 #include "tlm/qspi/pacer.h"
 
-#include "tlm/spawn_method.h"
-
 namespace flashvp::qspi {
-namespace {
-
-/// How long a transfer may be held back. An event ends the run-ahead of a CPU, so they must be rare.
-constexpr Picoseconds longest_hold = millisecond;
-
-}  // namespace
 
 Pacer::Pacer(const Registers& registers, FifoPort& fifos, const Wires& wires, OptionalOutput& interrupt)
-    : registers_(registers), fifos_(fifos), wires_(wires), interrupt_(interrupt) {
+    : registers_(registers),
+      fifos_(fifos),
+      wires_(wires),
+      interrupt_(interrupt),
+      safety_net_("safety_net", [this] { changed(scale_.now()); }),
+      interrupt_change_("drive_interrupt", [this] { drive_interrupt(); }) {
     sc_core::sc_spawn([this] { take_steps(); }, "take_steps");
-    spawn_method("safety_net", safety_net_, [this] { on_safety_net(); });
-    spawn_method("drive_interrupt", interrupt_may_change_, [this] { drive_interrupt(); });
 }
 
 void Pacer::catch_up() {
@@ -52,14 +47,14 @@ void Pacer::take_steps() {
         if (!wires_.paced() || on_loan_ || due == never) {
             sc_core::wait(work_changed_);
         } else if (due > scale_.now()) {
-            sc_core::wait(from_now(due), work_changed_);
+            sc_core::wait(scale_.to_sc_time(due - scale_.now()), work_changed_);
         } else {
             // A frame leaves the FIFO before it waits at the wires, and its answer is known only afterwards.
-            interrupt_may_change_.notify(sc_core::SC_ZERO_TIME);
+            interrupt_change_.ring_by(0);
             stepping_ = true;
             fifos_.step();
             stepping_ = false;
-            interrupt_may_change_.notify(sc_core::SC_ZERO_TIME);
+            interrupt_change_.ring_by(0);
             stepped_.notify();
         }
     }
@@ -73,16 +68,6 @@ void Pacer::wait_for_thread(Picoseconds time) {
     fifos_.collect(time);
 }
 
-void Pacer::set_safety_net(Picoseconds time) {
-    safety_net_set_ = true;
-    safety_net_.notify(from_now(std::max(time, fifos_.next_step()) + longest_hold));
-}
-
-void Pacer::on_safety_net() {
-    safety_net_set_ = false;
-    changed(scale_.now());
-}
-
 void Pacer::schedule_interrupt(Picoseconds time) {
     if (interrupt_.size() == 0) {
         return;
@@ -90,8 +75,8 @@ void Pacer::schedule_interrupt(Picoseconds time) {
     const Picoseconds change =
         interrupt_level() != line_high_ ? time : fifos_.watermark_rise(registers_[Register::ie]);
     // With paced wires an overdue rise waits for the thread, which then calls for the update itself.
-    if (change != never && (change > time || interrupt_level() != line_high_)) {
-        interrupt_may_change_.notify(from_now(change));
+    if (change > time || interrupt_level() != line_high_) {
+        interrupt_change_.ring_by(change);
     }
 }
 
@@ -103,10 +88,6 @@ void Pacer::drive_interrupt() {
     line_high_ = interrupt_level();
     interrupt_->write(line_high_);
     schedule_interrupt(scale_.now());
-}
-
-sc_core::sc_time Pacer::from_now(Picoseconds time) const {
-    return scale_.to_sc_time(time - std::min(time, scale_.now()));
 }
 
 }  // namespace flashvp::qspi

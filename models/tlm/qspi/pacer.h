@@ -2,6 +2,7 @@
 
 #include <flashvp/tlm/ports.h>
 
+#include "tlm/alarm.h"
 #include "tlm/qspi/fifo_port.h"
 
 namespace flashvp::qspi {
@@ -32,8 +33,8 @@ public:
             work_changed_.notify(sc_core::SC_ZERO_TIME);
         } else {
             fifos_.run_until(time);
-            if (fifos_.next_step() != never && !safety_net_set_) {
-                set_safety_net(time);
+            if (fifos_.next_step() != never && !safety_net_.is_set()) {
+                safety_net_.ring_by(fifos_.next_step() + longest_hold);
             }
         }
         if (registers_[Register::ie] != 0 || line_high_) {
@@ -54,26 +55,25 @@ public:
     };
 
 private:
+    /// How long a transfer may be held back. An event ends the run-ahead of a CPU, so they must be rare.
+    static constexpr Picoseconds longest_hold = millisecond;
+
     [[noreturn]] void take_steps();
     void wait_for_thread(Picoseconds time);
-    void set_safety_net(Picoseconds time);
-    void on_safety_net();
     bool interrupt_level() const { return (fifos_.watermarks() & registers_[Register::ie]) != 0; }
     void schedule_interrupt(Picoseconds time);
     void drive_interrupt();
-    sc_core::sc_time from_now(Picoseconds time) const;
 
     const Registers& registers_;
     FifoPort& fifos_;
     const Wires& wires_;
     OptionalOutput& interrupt_;
-    bool safety_net_set_ = false;
     bool line_high_ = false;
     bool stepping_ = false;
     bool on_loan_ = false;
     TimeScale scale_;
-    sc_core::sc_event safety_net_;
-    sc_core::sc_event interrupt_may_change_;
+    Alarm safety_net_;
+    Alarm interrupt_change_;
     sc_core::sc_event work_changed_;
     sc_core::sc_event stepped_;
 };

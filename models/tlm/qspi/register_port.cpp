@@ -71,7 +71,7 @@ std::uint32_t RegisterPort::read(const Access& access, Register name, std::uint3
             hint_same_until(access, fifos_.arrival(0));
         } else if ((enabled & data_byte) != 0) {
             fifos_.rx().pop();
-            pacer_.changed(access.time);
+            pacer_.changed(access.time + cycle_);
         }
     } else if (name == Register::txdata && value != 0) {
         hint_same_until(access, fifos_.departure(0));
@@ -100,10 +100,16 @@ void RegisterPort::configure(Picoseconds start, Register name, std::uint32_t val
         window_.end_direct_reads(start);
     }
     registers_.set(name, value);
+    const Picoseconds earliest = start + request_latency_;
+    // The RTL passes a change of fctrl or csmode through one more flip-flop.
     if (name == Register::fctrl) {
-        fifos_.window_enable_changed(start + request_latency_);
-    } else if (name == Register::csmode || name == Register::csid || name == Register::csdef) {
-        fifos_.chip_select_changed(name, start + request_latency_);
+        fifos_.window_enable_changed(earliest + cycle_);
+    } else if (name == Register::csmode) {
+        fifos_.chip_select_changed(name, earliest + cycle_);
+    } else if (name == Register::csid || name == Register::csdef) {
+        fifos_.chip_select_changed(name, earliest);
+    } else if (name == Register::sckdiv || name == Register::delay0 || name == Register::delay1) {
+        fifos_.timing_changed(start + cycle_);
     }
 }
 

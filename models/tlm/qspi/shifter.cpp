@@ -21,19 +21,40 @@ void Shifter::select(Picoseconds time, bool move_pin) {
 
     const Picoseconds start = std::max(time, free_at_);
     free_at_ = start + delay(field::cssck);
+    release_delay_ = delay(field::sckcs);
     selected_ = true;
     moves_pin_ = move_pin;
+    idle_levels_ = registers_[Register::csdef];
     wires_.set_levels(wanted_levels(), start);
 }
 
 void Shifter::release(Picoseconds time) {
     Picoseconds edge = std::max(time, free_at_);
     if (selected_) {
-        edge += delay(field::sckcs);
-        free_at_ = edge + delay(field::intercs);
         selected_ = false;
+        released_at_ = edge + release_delay_;
+        rest_after_release();
+        wires_.set_levels(idle_levels_, released_at_);
+        edge = free_at_;
     }
-    wires_.set_levels(wanted_levels(), edge);
+    if (levels_outdated()) {
+        wires_.set_levels(wanted_levels(), edge);
+    }
+}
+
+void Shifter::follow_timing_registers(Picoseconds time, bool release_requested) {
+    if (!selected_ && time < released_at_) {
+        rest_after_release();
+    } else if (selected_ && !release_requested) {
+        release_delay_ = delay(field::sckcs);
+    }
+}
+
+// The RTL takes a new divider half a period into intercs.
+void Shifter::rest_after_release() {
+    const Picoseconds periods = registers_[field::intercs];
+    const Picoseconds rest = periods * next_period() - next_period() / 2 + period_ / 2;
+    free_at_ = released_at_ + (periods == 0 ? cycle_ : rest);
 }
 
 std::uint32_t Shifter::wanted_levels() const {

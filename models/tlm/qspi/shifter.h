@@ -46,8 +46,10 @@ public:
     bool levels_outdated() const { return wanted_levels() != wires_.levels(); }
     /// Takes the new clock settings, and asserts the chip select unless `move_pin` is false.
     void select(Picoseconds time, bool move_pin);
-    /// Ends the selection, if there is one, and sets the pins to csdef.
+    /// Ends the selection, if there is one, and then sets the pins to csdef.
     void release(Picoseconds time);
+    /// After a write to sckdiv, delay0 or delay1 that acts at `time`.
+    void follow_timing_registers(Picoseconds time, bool release_requested);
 
     Received shift(Picoseconds time, const Frame& frame) {
         const Picoseconds start = std::max(time, free_at_);
@@ -80,6 +82,7 @@ public:
 private:
     Picoseconds delay(const Field& field) const { return std::max(cycle_, registers_[field] * period_); }
     std::uint32_t wanted_levels() const;
+    void rest_after_release();
     std::uint8_t shift_irregular(Picoseconds start, const Frame& frame);
 
     /// Up to eight bits of a frame. Returns what the inputs saw.
@@ -94,9 +97,12 @@ private:
     Wires& wires_;
     Picoseconds cycle_;
     Picoseconds free_at_ = 0;
+    Picoseconds released_at_ = 0;
     Picoseconds period_ = 0;
-    Picoseconds sample_delay_ = 0;  ///< From the last sampling edge until the data can be read.
-    Picoseconds frame_tail_ = 0;    ///< The pause after a frame, while its last sample arrives.
+    Picoseconds release_delay_ = 0;
+    Picoseconds sample_delay_ = 0;   ///< From the last sampling edge until the data can be read.
+    Picoseconds frame_tail_ = 0;     ///< The pause after a frame, while its last sample arrives.
+    std::uint32_t idle_levels_ = 0;  ///< csdef as the selection began.
     bool selected_ = false;
     bool moves_pin_ = false;
 };

@@ -67,9 +67,9 @@ SpiReadSpan Wires::plain_read(std::uint32_t pin, const SpiReadFormat& format, Pi
     return granted ? SpiReadSpan{dmi.get_dmi_ptr(), dmi.get_end_address() + 1} : SpiReadSpan{};
 }
 
-bool Wires::device_is_busy(std::uint32_t pin) {
+bool Wires::device_is_busy(std::uint32_t pin, Picoseconds time) {
     Device* device = device_at(pin);
-    return device != nullptr && ask(*device).busy;
+    return device != nullptr && ask(*device).operation_until > time;
 }
 
 unsigned Wires::transport_dbg(std::uint32_t pin, tlm::tlm_generic_payload& payload) {

@@ -49,8 +49,8 @@ public:
 
     /// The cells that the device on this chip select would return to such reads, if it would do nothing else.
     SpiReadSpan plain_read(std::uint32_t pin, const SpiReadFormat& format, Picoseconds time);
-    /// As of the kernel's time, without touching the wires.
-    bool device_is_busy(std::uint32_t pin);
+    /// Asks without touching the wires.
+    bool device_is_busy(std::uint32_t pin, Picoseconds time);
     unsigned transport_dbg(std::uint32_t pin, tlm::tlm_generic_payload& payload);
 
     /// See AccessHints::operation_until; it covers the transfers since the last call.

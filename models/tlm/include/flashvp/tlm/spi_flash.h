@@ -8,8 +8,8 @@
 
 namespace flashvp {
 
-/// A serial NOR flash on an SPI link. It never waits and schedules no events. See SpiNor for what the chip
-/// models. In SPI modes 1 and 2, which no part has, it reports `pin-timing` and acts as in mode 0.
+/// A serial NOR flash on an SPI link. It never waits. See SpiNor for what the chip models.
+/// In SPI modes 1 and 2, which no part has, it reports `pin-timing` and acts as in mode 0.
 class SpiFlash final : public FlashModule {
 public:
     SpiTargetSocket spi{"spi"};

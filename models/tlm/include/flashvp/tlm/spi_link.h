@@ -41,7 +41,7 @@ struct SpiTargetInfo : CopyableExtension<SpiTargetInfo> {
     /// anything but the link looks at it or changes it. An initiator may then hold transfers back until that
     /// call, and needs no event for each.
     bool takes_start_times = false;
-    bool busy = false;  ///< Out. A program, an erase or a reset is under way.
+    Picoseconds operation_until = 0;  ///< Out. As in SpiTransfer.
 };
 
 /// Goes with a DMI request, between frames: which bytes would read frames of this format return? The pointer
