@@ -1,9 +1,13 @@
+#include <flashvp/core/error.h>
 #include <flashvp/core/part.h>
 
 #include "cli/command.h"
 #include "core/part/part_data.h"
 #include "core/text/units.h"
+#include "log/log.h"
 #include "log/output.h"
+#include "sfdp/dump.h"
+#include "sfdp/part_writer.h"
 
 #include <fmt/core.h>
 
@@ -81,16 +85,26 @@ class PartsCommand final : public Command {
 public:
     CommandHelp help() const override {
         return {"parts",
-                "List the built-in parts, or show the figures of one",
-                {"flashvp parts", "flashvp parts s25fl512s", "flashvp parts my-part.toml"}};
+                "List the built-in parts, show the figures of one, or make one from an SFDP dump",
+                {"flashvp parts", "flashvp parts s25fl512s", "flashvp parts my-part.toml",
+                 "flashvp parts --from-sfdp sfdp.bin --id ef4018 > my-part.toml"}};
     }
 
     void declare(Arguments& arguments) override {
         arguments.positional("PART", part_, "A part's name, or the path of a part file", true);
+        arguments.option("--from-sfdp", "DUMP", dump_,
+                         "Print a part file for this SFDP dump (binary or hex text)");
+        arguments.option(
+            "--id", "BYTES", [this](const std::string& text) { id_ = sfdp::parse_id(text); },
+            "The chip's answer to 9Fh, which SFDP does not hold");
     }
 
     ExitStatus run() override {
-        if (part_.empty()) {
+        if (!dump_.empty()) {
+            print_part_from_dump();
+        } else if (!id_.empty()) {
+            throw Error("--id goes with --from-sfdp");
+        } else if (part_.empty()) {
             print_table();
         } else {
             print_part(Part::load(part_));
@@ -99,7 +113,19 @@ public:
     }
 
 private:
+    void print_part_from_dump() const {
+        if (!part_.empty()) {
+            throw Error("--from-sfdp takes no PART; it prints a part file, so redirect the output");
+        }
+        write_output(sfdp::part_file_from(sfdp::read_dump(dump_), dump_, id_));
+        if (id_.empty()) {
+            log::info("SFDP does not hold the answer to 9Fh, so the key `id` is a placeholder; --id sets it");
+        }
+    }
+
     std::string part_;
+    std::string dump_;
+    std::vector<std::uint8_t> id_;
 };
 
 }  // namespace
