@@ -84,6 +84,7 @@ bool KernelRunner::wait_for_input() {
 void KernelRunner::on_operation(const OperationEvent& event) {
     if (event.stage == OperationStage::started || event.stage == OperationStage::resumed) {
         flash_busy_until_ = std::max(flash_busy_until_, event.end);
+        console_.note_work();
     }
 }
 

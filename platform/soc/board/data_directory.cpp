@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <vector>
 
@@ -28,6 +29,24 @@ std::string builtin_board_path(const std::string& name) {
 
 std::string builtin_library_path(const std::string& name) {
     return data_directory().parent_path().parent_path() / "lib" / "flashvp" / name;
+}
+
+std::string guest_image_path(const std::string& name) {
+    const auto variable = [](const char* key) {
+        const char* value = std::getenv(key);
+        return fs::path(value != nullptr ? value : "");
+    };
+    fs::path cache = variable("FLASHVP_CACHE");
+    if (cache.empty()) {
+        const fs::path user_cache = variable("XDG_CACHE_HOME");
+        cache = (user_cache.empty() ? variable("HOME") / ".cache" : user_cache) / "flashvp";
+    }
+    const fs::path image = cache / (name + ".uimage");
+    std::error_code ignored;
+    if (!fs::exists(image, ignored)) {
+        throw Error(fmt::format("{} is not there yet; scripts/build-{} makes it", image.string(), name));
+    }
+    return image;
 }
 
 std::string builtin_firmware_path(const std::string& name) {

@@ -10,5 +10,7 @@ std::string builtin_board_path(const std::string& name);
 std::string builtin_library_path(const std::string& name);
 /// The path of firmware that comes with the program, such as "demo". Throws Error if there is none.
 std::string builtin_firmware_path(const std::string& name);
+/// The image that scripts/build-`name` leaves in its cache. Throws Error if it is not there.
+std::string guest_image_path(const std::string& name);
 
 }  // namespace flashvp

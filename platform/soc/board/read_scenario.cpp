@@ -1,3 +1,4 @@
+#include "soc/board/data_directory.h"
 #include "soc/board/readers.h"
 
 #include <fmt/core.h>
@@ -6,6 +7,23 @@
 
 namespace flashvp {
 namespace {
+
+BoardFile read_load(const Setting& table) {
+    BoardFile file;
+    if (const Setting* address = table.find("address")) {
+        file.address = address->integer();
+    }
+    const Setting* guest = table.find("guest");
+    if (guest == nullptr || table.find("file") != nullptr) {
+        file.origin = table.at("file");
+        file.path = file.origin.path();
+    } else {
+        const auto* name = guest->choice<const char*>({{"u-boot", "u-boot"}, {"linux", "linux"}});
+        file.origin = *guest;
+        file.path = blaming(*guest, [&] { return guest_image_path(name); });
+    }
+    return file;
+}
 
 void read_firmware(const Setting& table, Board& board) {
     BoardFirmware& firmware = board.firmware;
@@ -35,10 +53,7 @@ void read_firmware(const Setting& table, Board& board) {
     }
     firmware.bootargs = table.text_or("bootargs", "");
     for (const Setting* load : table.items("load")) {
-        const Setting* address = load->find("address");
-        firmware.files.push_back({load->at("file").path(),
-                                  address != nullptr ? std::optional(address->integer()) : std::nullopt,
-                                  load->at("file")});
+        firmware.files.push_back(read_load(*load));
     }
 }
 

@@ -69,7 +69,7 @@ void Console::drop_input() {
     }
     input_.pop_front();
     if (input_.empty()) {
-        polls_since_line_ = polls_since_output_ = 0;
+        note_work();
     }
     if (input_.size() < receive_fifo_bytes) {
         read_host(0ms);

@@ -45,6 +45,8 @@ public:
 
     void open_standard_input() { standard_input_.emplace(); }
     void close_standard_input() { standard_input_.reset(); }
+    /// The guest is at work, so its polls so far only looked for Ctrl-C.
+    void note_work() { polls_since_line_ = polls_since_output_ = 0; }
     /// Drops unread input and starts the script.
     void power_on();
     const ConsoleScript& script() const { return script_; }
