@@ -62,6 +62,13 @@ public:
 
     bool chosen() const { return parser_->parsed(); }
 
+    // Only for the help text: CLI11 would miss an argument before it names a misspelt option.
+    void show_required() const {
+        for (std::size_t index = 0; index < options_.size(); ++index) {
+            options_[index]->required(arguments_.all()[index].is_required);
+        }
+    }
+
     Command* read() const {
         reject_leftovers();
         set_log_level();
@@ -144,6 +151,7 @@ Command* parse_command_line(const Commands& commands, int argc, const char* cons
     program.set_version_flag("--version", "flashvp " FLASHVP_VERSION);
     program.allow_extras()->require_subcommand(0, 1);
     program.get_formatter()->column_width(help_column);
+    program.get_formatter()->label("REQUIRED", "");
 
     std::vector<SubcommandParser> parsers;
     std::vector<std::string> examples;
@@ -156,6 +164,9 @@ Command* parse_command_line(const Commands& commands, int argc, const char* cons
     try {
         program.parse(argc, argv);
     } catch (const CLI::CallForHelp&) {
+        for (const SubcommandParser& parser : parsers) {
+            parser.show_required();
+        }
         write_output(program.help());
         return nullptr;
     } catch (const CLI::CallForVersion& version) {

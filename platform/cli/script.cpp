@@ -85,6 +85,7 @@ private:
     // Everything that can be refused comes before the flash, which opens the image.
     std::optional<std::string> simulate(const ScriptSubject& subject, ViolationLog& violations) const {
         FlashOptions options = chip_.options;
+        options.name = subject.part.name();
         flash_arguments_.apply_to(options);
         const FlashContents contents(options, subject.part, default_window_base(subject.part));
         const bool writes_image = !options.image.empty() && !options.copy_on_write;

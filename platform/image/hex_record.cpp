@@ -23,6 +23,9 @@ ImageFormat format_of_first_record(std::string_view text) {
         if (line.front() == ':') {
             return ImageFormat::intel_hex;
         }
+        if (line.front() == '@') {
+            return ImageFormat::readmemh;
+        }
         if (line.front() == 'S' || line.front() == 's') {
             return ImageFormat::s_record;
         }

@@ -114,7 +114,7 @@ ScriptParser::ScriptParser(ScriptSubject subject) : subject_(std::move(subject))
 }
 
 const Statement* ScriptParser::parse(std::string_view line) {
-    line = line.substr(0, line.find('#'));
+    line = with_plain_spaces(line.substr(0, line.find('#')));
     const std::size_t equals = line.find('=');
     statement_.has_expectation = equals != std::string_view::npos;
     Words words(line.substr(0, equals));
@@ -129,6 +129,20 @@ const Statement* ScriptParser::parse(std::string_view line) {
         parse_expectation(line.substr(equals + 1));
     }
     return &statement_;
+}
+
+// Text that was copied from a web page or a datasheet has no-break spaces.
+std::string_view ScriptParser::with_plain_spaces(std::string_view line) {
+    constexpr std::string_view no_break_space = "\u00a0";
+    std::size_t place = line.find(no_break_space);
+    if (place == std::string_view::npos) {
+        return line;
+    }
+    plain_line_ = line;
+    for (; place != std::string_view::npos; place = line.find(no_break_space, place + 1)) {
+        plain_line_.replace(place, no_break_space.size(), no_break_space.size(), ' ');
+    }
+    return plain_line_;
 }
 
 void ScriptParser::parse_arguments(Words& words) {

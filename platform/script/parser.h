@@ -3,6 +3,7 @@
 #include "script/statement.h"
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace flashvp {
@@ -18,6 +19,7 @@ public:
 private:
     class Words;
 
+    std::string_view with_plain_spaces(std::string_view line);
     void parse_arguments(Words& words);
     void parse_frame(Words& words);
     void add_step(FrameStep step, FrameStep::Kind kind, std::uint64_t clocks);
@@ -32,6 +34,7 @@ private:
     ValueSyntax value_syntax() const;
 
     ScriptSubject subject_;
+    std::string plain_line_;
     Statement statement_;
     Picoseconds time_spent_ = 0;  // in waits and frames
 };

@@ -20,8 +20,7 @@ public:
     template <typename... Arguments>
     PinsLevel(const sc_core::sc_module_name& name, const Part& part, const FlashOptions& options,
               const Arguments&... arguments)
-        : ScriptThread(name),
-          module_("flash", part, named_after_part(part, options), ideal_host, arguments...) {
+        : ScriptThread(name), module_("flash", part, options, ideal_host, arguments...) {
         wires_.connect(module_);
         module_.wp_n(wp_n_);
     }
@@ -49,11 +48,6 @@ protected:
     }
 
 private:
-    static FlashOptions named_after_part(const Part& part, FlashOptions options) {
-        options.name = options.name.empty() ? part.name() : options.name;
-        return options;
-    }
-
     Wires wires_{"wires"};
     sc_core::sc_signal<bool> wp_n_{"wp_n", true};
     Module module_;

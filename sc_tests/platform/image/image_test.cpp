@@ -151,6 +151,7 @@ TEST(HexFormats, DamageIsNamedWithItsLine) {
         {"S104000011EA\nS100\n", "f:2: the record has no checksum"},
         {"S104000011EA\nS9030000FC\nS104000111E9\n", "f:3: a record follows"},
         {"11 22\n3x\n", "f:2: '3x' is not a hexadecimal word"},
+        {"@00000010\u00a011 22\n", "f:1: '@00000010"},
         {"11 22\n@1 33\n", "f:2: the data at 0x1 overlaps"},
         {"11 22 /* open\n", "inside a /* comment"},
         {"@ffffffffffffffff\n1122\n", "f:1: @ffffffffffffffff is beyond"},

@@ -32,6 +32,7 @@ TEST(ScriptLanguage, PrintsOneLineForEachPrintingCommand) {
         {serial, "", ""},
         {serial, "spi\nspi 04 # no read\n", ""},
         {serial, "spi 9F read 2", "1f 65\n"},
+        {serial, "\u00a0spi\u00a09f read\u00a0\u00a02", "1f 65\n"},
         {serial, "spi 0x9f read 2=1f65", "1f 65\n"},
         {serial, "spi 9f read 2 = 10/f0 0x05/0f", "1f 65\n"},
         {serial, "spi 06\nspi 02 00*3 dead*2 00*0\nwait ready\nspi 03 000000 read 5", "de ad de ad ff\n"},
@@ -131,7 +132,7 @@ TEST(ScriptRules, StrictEndsAtTheFirstViolationThatIsNotAllowed) {
     const Outcome strict = run_text(serial, script, {"--strict"});
     EXPECT_EQ(strict.status, 3);
     EXPECT_EQ(strict.out, "");
-    EXPECT_THAT(strict.err, HasSubstr("<stdin>:1"));
+    EXPECT_THAT(strict.err, testing::AllOf(HasSubstr("at25bcm512b at 1.6 us"), HasSubstr("<stdin>:1")));
 
     const Outcome allowed = run_text(serial, script, {"--strict", "--allow", "Write-Not-Enabled"});
     EXPECT_EQ(allowed.status, 0);

@@ -53,6 +53,10 @@ void expect_same_results(const std::string& reference, const std::string& other)
     }
 }
 
+std::string violation_totals(const Outcome& outcome) {
+    return outcome.err.substr(std::min(outcome.err.rfind("violations: "), outcome.err.size()));
+}
+
 class BusScript : public testing::TestWithParam<std::string> {};
 
 TEST_P(BusScript, PassesAlikeAtEveryLevel) {
@@ -64,6 +68,7 @@ TEST_P(BusScript, PassesAlikeAtEveryLevel) {
         const Outcome other = run_at_level(path, level);
         ASSERT_EQ(other.status, 0) << other.err;
         expect_same_results(core.out, other.out);
+        EXPECT_EQ(violation_totals(other), violation_totals(core));
     }
 }
 
