@@ -149,9 +149,10 @@ CfiRead CfiNor::Impl::read_from_chip(Picoseconds start, const cfi::BusCycle& cyc
     using Source = cfi::Reading::Source;
     const cfi::Reading reading = chip.read(cycle, is_fetch);
     const bool from_array = reading.source == Source::array;
-    const bool page_hit = from_array && (cycle.address & page_mask_) == open_page_;
+    const bool paged = from_array || reading.source == Source::overlay;
+    const bool page_hit = paged && (cycle.address & page_mask_) == open_page_;
     CfiRead result{reading.data, timing.random_access};
-    if (from_array) {
+    if (paged) {
         result = read_in_page(cycle, reading.data);
         plain_reads_ = chip.reads_array();
     } else {

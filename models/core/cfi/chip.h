@@ -17,10 +17,11 @@ namespace flashvp::cfi {
 
 /// What a read gave, and from where.
 struct Reading {
-    enum class Source : std::uint8_t { array, overlay, busy_status };
+    /// The array and the overlays (ID, CFI, secure silicon) have page mode; no status has.
+    enum class Source : std::uint8_t { array, overlay, status, busy_status };
 
     std::uint16_t data = 0;
-    Source source = Source::overlay;
+    Source source = Source::status;
 };
 
 /// A parallel NOR flash behind its bus interface. chip_commands.cpp says what writes do in each state, and
@@ -61,7 +62,7 @@ private:
 
     Reading read_while_ready(const BusCycle& cycle, bool is_fetch);
     Reading read_cells(const BusCycle& cycle, bool is_fetch);
-    std::uint16_t read_identity(const BusCycle& cycle) const;
+    Reading read_identity(const BusCycle& cycle) const;
     void report_busy_read(const BusCycle& cycle) const;
 
     const CfiPart& part_;

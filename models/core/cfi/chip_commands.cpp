@@ -221,7 +221,7 @@ void Chip::software_reset() {
 void Chip::capture_status() {
     const std::uint8_t status = sequencer_.status_register();
     captured_status_ = {status,
-                        (status & sr::ready) != 0 ? Reading::Source::overlay : Reading::Source::busy_status};
+                        (status & sr::ready) != 0 ? Reading::Source::status : Reading::Source::busy_status};
 }
 
 bool Chip::check_suspend_allows(const Decoded& decoded, const BusCycle& cycle) const {

@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::uint32_t sector_protection_word = 0x02;
 constexpr std::uint32_t indicator_word = 0x03;
+constexpr std::uint16_t sector_protected_bit = 0x01;
 constexpr std::uint16_t wp_guards_top_bit = 0x10;
 constexpr std::uint16_t ecc_disabled_bit = 0x08;
 
@@ -54,15 +55,15 @@ Reading Chip::read_while_ready(const BusCycle& cycle, bool is_fetch) {
         if (part_.features.overlays_follow_sector && !entry_sector_.contains(cycle.address)) {
             return read_cells(cycle, is_fetch);
         }
-        // A-1 takes no part: x8 gives the low byte at both addresses.
-        return {static_cast<std::uint16_t>(read_identity(cycle) & cycle.all_ones())};
+        return read_identity(cycle);
     case secure_silicon_mode:
         if (!secure_.overlays(cycle.address)) {
             return read_cells(cycle, is_fetch);
         }
         return {secure_.readable(cycle.address)
                     ? read_value(secure_.cells, secure_.offset_of(cycle.address), cycle)
-                    : cycle.all_ones()};
+                    : cycle.all_ones(),
+                Reading::Source::overlay};
     case ecc_status_mode: return {ecc_.disabled(cycle.address) ? ecc_disabled_bit : std::uint16_t{0}};
     default: return {protection_.read(mode_, cycle)};
     }
@@ -91,7 +92,7 @@ Reading Chip::read_cells(const BusCycle& cycle, bool is_fetch) {
     return {sequencer_.poll_suspended_erase()};
 }
 
-std::uint16_t Chip::read_identity(const BusCycle& cycle) const {
+Reading Chip::read_identity(const BusCycle& cycle) const {
     const CfiIdentity& identity = part_.identity;
     const CfiSector sector = part_.sectors.at(cycle.address);
     const std::uint64_t word = (cycle.address - sector.address) / 2 % identity.repeat;
@@ -99,17 +100,15 @@ std::uint16_t Chip::read_identity(const BusCycle& cycle) const {
     const bool in_own_mode = identity.layout == CfiIdLayout::merged || is_id == (mode_ == autoselect_mode);
     const bool shown =
         in_own_mode || (identity.layout == CfiIdLayout::id_in_cfi && is_id && word != sector_protection_word);
-    if (!shown || word >= identity.words.size()) {
-        return identity.undefined;
+    if (shown && word == sector_protection_word) {
+        return {protection_.has_protection_bit(sector.index) ? sector_protected_bit : std::uint16_t{0}};
     }
-    if (word == sector_protection_word) {
-        return protection_.has_protection_bit(sector.index) ? 1 : 0;
+    std::uint16_t value = shown && word < identity.words.size() ? identity.words[word] : identity.undefined;
+    if (shown && word == indicator_word) {
+        value |= secure_.id_bits() | (part_.protection.wp_guards_top ? wp_guards_top_bit : 0);
     }
-    if (word == indicator_word) {
-        return identity.words[word] | secure_.id_bits() |
-               (part_.protection.wp_guards_top ? wp_guards_top_bit : 0);
-    }
-    return identity.words[word];
+    // A-1 takes no part: x8 gives the low byte at both addresses.
+    return {static_cast<std::uint16_t>(value & cycle.all_ones()), Reading::Source::overlay};
 }
 
 void Chip::report_busy_read(const BusCycle& cycle) const {

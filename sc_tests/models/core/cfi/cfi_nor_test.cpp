@@ -61,6 +61,23 @@ TEST(CfiNor, BufferTimeFollowsThePayload) {
     EXPECT_EQ(host.wait(), (239 + 340) * microsecond / 2);
 }
 
+TEST(CfiNor, SuspendingWithNoGapStarvesAnErase) {
+    for (const char* name : one_of_each_family) {
+        CfiHost host(name);
+        host.erase(0);
+        host.now += millisecond;
+        std::set<Picoseconds> times_left;
+        for (int i = 0; i < 10; ++i) {
+            host.write(0, 0xb0);
+            host.wait();
+            host.write(0, 0x30);
+            times_left.insert(host.flash.next_change() - host.now);
+        }
+        EXPECT_EQ(times_left.size(), 1U) << name;
+        EXPECT_EQ(host.heard.rules(), RuleNames(9, "suspend-starved")) << name;
+    }
+}
+
 CellBytes cut_program(const char* part, std::uint64_t seed) {
     FlashOptions options;
     options.seed = seed;

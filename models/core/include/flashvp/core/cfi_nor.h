@@ -23,7 +23,7 @@ struct CfiBusTiming {
 
 struct CfiRead {
     std::uint16_t data = 0;
-    Picoseconds duration = 0;  ///< tPACC for array data inside the open page, otherwise tACC.
+    Picoseconds duration = 0;  ///< tPACC inside the open page; tACC outside it and for any status.
 };
 
 /// A parallel NOR flash with the AMD command set, one bus cycle at a time. Addresses are the datasheet's:
