@@ -48,6 +48,7 @@ private:
     std::uint64_t tick_of(const WireSample& sample) const { return (sample.time + unit_ / 2) / unit_; }
 
     // A strobe that moves twice in one unit, as CS# does between back-to-back frames, takes the next one too.
+    // So does whatever follows a rising strobe, which would otherwise seem to latch the next data.
     void advance() {
         if (!ahead_) {
             tick_ = no_tick;
@@ -58,7 +59,7 @@ private:
         std::uint64_t moved = 0;
         for (; ahead_ && tick_of(*ahead_) <= tick_; ahead_ = track_.next()) {
             const std::uint64_t moving = (ahead_->levels ^ due_.levels) & track_.strobes();
-            if ((moving & moved) != 0) {
+            if (((moving | due_.levels) & moved) != 0) {
                 break;
             }
             moved |= moving;

@@ -59,12 +59,10 @@ TEST_P(ScriptWaveform, QuadDataIsOnAllFourWires) {
 TEST_P(ScriptWaveform, ParallelWritesAreOnDqAsWriteEnableRises) {
     const std::string vcd =
         record("s29gl128s", "write 555 aa\nwrite 2aa 55\nwrite 555 90\nread 0\nwrite 0 f0\n");
-    std::string decoder = "parallel:clk=we_n";
-    for (const char bit : std::string("01234567")) {
-        decoder += std::string(":d") + bit + "=dq[" + bit + "]";
-    }
-    EXPECT_THAT(decode(vcd, decoder, "parallel=items"),
-                testing::StartsWith("parallel-1: aa\nparallel-1: 55\nparallel-1: 90\n"));
+    // The SPI decoder serves as a shift register: one bit from each of AAh, 55h, 90h and F0h.
+    EXPECT_EQ(decode(vcd, "spi:clk=we_n:miso=dq[7]:wordsize=4", "spi=miso-data"), "spi-1: 0B\n");
+    EXPECT_EQ(decode(vcd, "spi:clk=we_n:miso=dq[0]:wordsize=4", "spi=miso-data"), "spi-1: 04\n");
+    EXPECT_EQ(decode(vcd, "spi:clk=we_n:miso=a[0]:wordsize=4", "spi=miso-data"), "spi-1: 0A\n");
 }
 
 INSTANTIATE_TEST_SUITE_P(Level, ScriptWaveform, testing::Values("core", "tlm", "pins"));

@@ -11,7 +11,7 @@ module cycle_bench (
   reg [7:0] index = 0;
   reg [71:0] step;
   wire [3:0] controller = step[71:68], action = step[67:64];
-  always @* begin
+  always_comb begin
     case (index)
       0: step = {Serial, Reset, 64'd0};
       1: step = {Serial, Read, 32'h0, 32'd0};
@@ -43,8 +43,11 @@ module cycle_bench (
   wire [31:0] serial_data, parallel_data;
   wire serial_ack, parallel_ack, ry_by_n;
   reg [3:0] waited = 0;
+  reg [15:0] cycles = 0;
 
   always @(posedge clk) begin
+    cycles <= cycles + 1;
+    if (&cycles) $fatal(1, "stuck at step %0d", index);
     if (action == Read && (serial_ack || parallel_ack))
       $display("read %h", serial_ack ? serial_data : parallel_data);
     if (action == AwaitReady && waited != 15) waited <= waited + 1;
