@@ -3,6 +3,7 @@ flashvp_add_platform_library(cpu
     exec/block_cache.cpp exec/executor.cpp exec/handlers.cpp exec/hart.cpp exec/spin_loop.cpp exec/translator.cpp
     gdb/gdb_server.cpp
     isa/compressed.cpp isa/csr_file.cpp isa/decoder.cpp isa/trap.cpp
+    native/block_compiler.cpp native/native_code.cpp native/x86_assembler.cpp
     wait/forecast.cpp wait/pass.cpp wait/pass_recorder.cpp wait/rehearsal.cpp wait/wait_skipper.cpp)
 target_link_libraries(flashvp_cpu PUBLIC flashvp::tlm flashvp_gdb_protocol PRIVATE flashvp_net)
 # The handlers rely on tail calls in every build type.

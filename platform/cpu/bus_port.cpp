@@ -15,10 +15,7 @@ void copy_directly(const DmiRegion& region, BusAccess& access) {
         return;
     }
     access.value = read_bytes(region.pointer_to(access.address), access.bytes);
-    access.stall = region.read_latency;
-    if (region.timing != nullptr) {
-        access.stall += region.timing->read(region.offset_of(access.address), access.bytes);
-    }
+    access.stall = region.time_to_read(access.address - region.first, access.bytes);
 }
 
 CpuAccess probe_view(const BusAccess& access) {
@@ -47,6 +44,11 @@ bool BusPort::perform(BusAccess& access) {
         tell_probes(access);
     }
     return true;
+}
+
+const DmiRegion* BusPort::unwatched_region(std::uint64_t address) const {
+    const DmiRegion* region = region_at(address, 1);
+    return region != nullptr && !region->probed ? region : nullptr;
 }
 
 bool BusPort::transport(BusAccess& access) {

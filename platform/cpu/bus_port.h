@@ -21,6 +21,7 @@ public:
     ~BusPort() override;
 
     bool perform(BusAccess& access) override;
+    const DmiRegion* unwatched_region(std::uint64_t address) const override;
     void on_skip(const BusAccess& poll, Picoseconds start, Picoseconds duration) override;
 
     /// Debug transport: no time passes, and no device notices. True if all the bytes were moved.

@@ -14,6 +14,9 @@ enum class TimingMode {
     fast,      ///< Passes of a loop that only waits are credited without being run.
 };
 
+/// Which blocks become host code. Only the speed depends on it.
+enum class Compile { nothing, hot_blocks, every_block };
+
 /// What the CPU asks of the platform around it. Each member may be left empty.
 struct CpuEnvironment {
     /// The `time` CSR at a simulated time. If empty, it counts microseconds.
@@ -37,6 +40,7 @@ struct CpuConfig {
     Picoseconds clock_period = 10 * nanosecond;
     TimingMode timing = TimingMode::accurate;
     CpuEnvironment environment;
+    Compile compile = Compile::hot_blocks;
 };
 
 }  // namespace flashvp

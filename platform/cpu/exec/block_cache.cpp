@@ -1,5 +1,7 @@
 #include "cpu/exec/block_cache.h"
 
+#include "cpu/exec/dmi_region.h"
+
 #include <algorithm>
 #include <new>
 
@@ -10,7 +12,6 @@ namespace {
 constexpr std::size_t op_limit = std::size_t{1} << 19;
 constexpr std::size_t room_for_last_block = 1024;
 constexpr std::uint64_t line_bytes = 1U << BlockCache::line_shift;
-constexpr std::uint64_t widest_store = 8;
 
 }  // namespace
 
@@ -38,7 +39,7 @@ const Op* BlockCache::add(const std::vector<Op>& block, std::uint64_t end) {
     stale_ = ops_.size() >= op_limit;
 
     const std::uint64_t first = head->pc & ~key_mid_word;
-    flag_line(first - (widest_store - 1), 1);
+    flag_line(first - (widest_access - 1), 1);
     for (std::uint64_t address = first; address != end;) {
         const std::uint64_t bytes = std::min(end - address, line_bytes - address % line_bytes);
         code_bytes_[address / line_bytes] |= zero_extend(~std::uint64_t{0}, bytes) << address % line_bytes;

@@ -24,8 +24,8 @@ public:
     const Op* find(std::uint64_t key);
     /// Takes a head and its ops, decoded from the bytes up to `end`. The cache must not be stale.
     const Op* add(const std::vector<Op>& block, std::uint64_t end);
-    /// Makes a jump in a cached block go straight to its target from now on.
-    void link(const Op* jump, const Op* target) { ops_[jump - ops_.data()].target = target; }
+    /// For linking a jump in a cached block to its target, and for replacing handlers.
+    Op& edit(const Op* op) { return ops_[op - ops_.data()]; }
 
     /// Sets the memory that lines_with_code() describes.
     void watch(std::uint64_t first, std::uint64_t size);

@@ -6,6 +6,8 @@
 
 namespace flashvp {
 
+struct DmiRegion;
+
 /// One access by the hart, and what the target said about it.
 struct BusAccess {
     using Kind = CpuAccess::Kind;
@@ -32,6 +34,8 @@ public:
 
     /// False for an access fault.
     virtual bool perform(BusAccess& access) = 0;
+    /// Null unless the hart may read the memory at this address without telling anybody.
+    virtual const DmiRegion* unwatched_region(std::uint64_t /*address*/) const { return nullptr; }
     /// The hart has read a counter register that follows the time.
     virtual void on_clock_read(std::uint64_t /*pc*/) {}
     /// The hart has skipped `duration` of a loop that repeats `poll`.

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <flashvp/core/time.h>
+#include <flashvp/tlm/bus_extensions.h>
 
 #include <cstdint>
 
 namespace flashvp {
 
-struct ReadTiming;
+inline constexpr std::uint64_t widest_access = 8;
 
 /// Memory that the CPU may reach through a pointer.
 struct DmiRegion {
@@ -29,6 +29,17 @@ struct DmiRegion {
     }
     std::uint8_t* pointer_to(std::uint64_t address) const { return data + (address - first); }
     std::uint64_t offset_of(std::uint64_t address) const { return timing_offset + (address - first); }
+    /// Accounts for a read at a distance from `first`.
+    Picoseconds time_to_read(std::uint64_t distance, unsigned bytes) const {
+        return read_latency + (timing != nullptr ? timing->read(timing_offset + distance, bytes) : 0);
+    }
+    Picoseconds longest_read() const {
+        return read_latency + (timing != nullptr ? widest_access * (timing->per_unit + timing->per_miss) : 0);
+    }
+    /// An access of any width may start at a distance below this.
+    std::uint64_t access_limit() const {
+        return last - first < widest_access ? 0 : last - first + 2 - widest_access;
+    }
     bool reads_are_free() const { return read_latency == 0 && timing == nullptr; }
 };
 

@@ -10,12 +10,13 @@ namespace {
 
 /// Bounds the depth of the stack in a build whose compiler does not turn tail calls into jumps.
 constexpr std::uint64_t max_chain_instructions = 8192;
-constexpr std::uint64_t widest_access = 8;
+/// The block at the PC is compiled this often, which finds the hot ones at no cost to them.
+constexpr std::uint64_t instructions_between_samples = 8000;
 
 }  // namespace
 
 Executor::Executor(Hart& hart, BusPort& bus)
-    : hart_(hart), bus_(bus), translator_(hart.xlen, hart.cycle, marks_) {
+    : hart_(hart), bus_(bus), translator_(hart.xlen, hart.cycle, marks_), native_(hart) {
     bus_.on_regions_changed = [this](std::uint64_t first, std::uint64_t last) {
         on_regions_changed(first, last);
     };
@@ -43,10 +44,11 @@ const Op* Executor::block_at_pc() {
     const Op* jump = std::exchange(hart_.unlinked_jump, nullptr);
     if (hart_.blocks.is_stale()) {
         hart_.blocks.drop_all();
+        native_.clear();
         jump = nullptr;
     }
-    const DmiRegion* region = bus_.region_at(hart_.pc, 1);
-    if (region == nullptr || region->probed) {
+    const DmiRegion* region = bus_.unwatched_region(hart_.pc);
+    if (region == nullptr) {
         return nullptr;
     }
     const Op* head = hart_.blocks.find(hart_.key());
@@ -54,12 +56,18 @@ const Op* Executor::block_at_pc() {
         head = hart_.blocks.add(translator_.block(), translator_.end());
     }
     if (head != nullptr && jump != nullptr) {
-        hart_.blocks.link(jump, head);
+        hart_.blocks.edit(jump).target = head;
     }
     return head;
 }
 
 void Executor::run_chain(const Op* head, Picoseconds until, std::uint64_t last_instruction) {
+    if (unsampled_instructions_ >= instructions_between_samples ||
+        hart_.config.compile == Compile::every_block) {
+        unsampled_instructions_ = 0;
+        native_.compile_from(head);
+    }
+    const std::uint64_t first_instruction = hart_.instructions;
     const Picoseconds block_end = hart_.now + head->time_after;
     const Picoseconds slack =
         std::min<Picoseconds>(std::clamp(until, block_end, hart_.horizon) - block_end, max_slack);
@@ -68,6 +76,7 @@ void Executor::run_chain(const Op* head, Picoseconds until, std::uint64_t last_i
     hart_.last_instruction = hart_.instructions + head->instructions_after + fuel;
     word_address_.reset();
     head[1].handler(hart_, head + 1, static_cast<std::int64_t>(slack), static_cast<std::int64_t>(fuel));
+    unsampled_instructions_ += hart_.instructions - first_instruction;
 }
 
 void Executor::step() {
@@ -79,7 +88,7 @@ void Executor::step() {
     const Instruction instruction = decode(*encoding, pc, hart_.xlen);
     std::array ops{make_op(instruction, pc), make_fall_through(hart_.to_address(pc + instruction.length))};
     for (Op& op : ops) {
-        op.handler = handler_for(op.opcode);
+        op.handler = handler_for(op);
     }
     hart_.deadline = hart_.now + hart_.cycle;
     hart_.last_instruction = hart_.instructions + 1;
@@ -134,7 +143,7 @@ void Executor::set_marked(std::uint64_t pc, bool marked) {
 
 void Executor::divert(DataPath* path) {
     hart_.path = path != nullptr ? path : &bus_;
-    open_ram_window();
+    reset_windows();
 }
 
 void Executor::on_regions_changed(std::uint64_t first, std::uint64_t last) {
@@ -147,8 +156,7 @@ void Executor::on_regions_changed(std::uint64_t first, std::uint64_t last) {
     for (const DmiRegion& region : bus_.regions()) {
         const bool is_plain_ram =
             region.writable && !region.probed && region.reads_are_free() && region.write_latency == 0;
-        if (is_plain_ram &&
-            region.last - region.first >= std::max(largest.last - largest.first, widest_access)) {
+        if (is_plain_ram && region.access_limit() > largest.access_limit()) {
             largest = region;
         }
     }
@@ -156,14 +164,14 @@ void Executor::on_regions_changed(std::uint64_t first, std::uint64_t last) {
         ram_ = largest;
         hart_.blocks.watch(ram_.first, ram_.last - ram_.first + 1);
         hart_.pause_for(Pause::recheck);
-        open_ram_window();
     }
+    reset_windows();
 }
 
-void Executor::open_ram_window() {
-    const bool open = ram_.data != nullptr && hart_.path == &bus_;
-    hart_.ram = {hart_.to_register(ram_.first), open ? ram_.last - ram_.first + 2 - widest_access : 0,
-                 ram_.data, hart_.blocks.lines_with_code()};
+void Executor::reset_windows() {
+    hart_.ram = {hart_.to_register(ram_.first), hart_.path == &bus_ ? ram_.access_limit() : 0, ram_.data,
+                 hart_.blocks.lines_with_code()};
+    hart_.timed_memory.limit = 0;
 }
 
 }  // namespace flashvp

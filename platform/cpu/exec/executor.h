@@ -3,6 +3,7 @@
 #include "cpu/bus_port.h"
 #include "cpu/exec/hart.h"
 #include "cpu/exec/translator.h"
+#include "cpu/native/native_code.h"
 
 #include <optional>
 #include <set>
@@ -32,12 +33,14 @@ private:
     std::optional<std::uint32_t> fetch_instruction();
     bool fetch_word(std::uint64_t address);
     void on_regions_changed(std::uint64_t first, std::uint64_t last);
-    void open_ram_window();
+    void reset_windows();
 
     Hart& hart_;
     BusPort& bus_;
     std::set<std::uint64_t> marks_;
     Translator translator_;
+    NativeCode native_;
+    std::uint64_t unsampled_instructions_ = 0;
     DmiRegion ram_;
     /// The word that the last step fetched last.
     std::optional<std::uint64_t> word_address_;

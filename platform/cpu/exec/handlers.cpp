@@ -76,16 +76,28 @@ template <bool (Hart::*Perform)(const Op&)>
     return dispatch(hart, op + 1, static_cast<int64_t>(hart.deadline - block_end), fuel);
 }
 
-/// Performs one instruction, and passes the op after it to `Next`.
-template <Opcode Code, Handler Next>
-[[gnu::always_inline]] inline void execute(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
+/// A load that is not from plain RAM.
+template <Opcode Code>
+[[gnu::noinline]] void load_elsewhere(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
+    const TimedWindow& window = hart.timed_memory;
+    const uint64_t offset = hart.x[op->rs1] + op->operand - window.base;
+    if (offset >= window.limit || slack < window.longest_read) {
+        return delegate<&Hart::load>(hart, op, slack, fuel);
+    }
+    hart.x[op->rd] = loaded_value(Code, read_bytes(window.region.data + offset, access_bytes(Code)));
+    const Picoseconds stall = window.region.time_to_read(offset, access_bytes(Code));
+    return dispatch(hart, op + 1, slack - static_cast<int64_t>(stall), fuel);
+}
+
+template <Opcode Code>
+void execute(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
     auto& x = hart.x;
     if constexpr (is_arithmetic(Code)) {
         x[op->rd] = calculate(Code, x[op->rs1], takes_immediate(Code) ? op->operand : x[op->rs2]);
     } else if constexpr (is_load(Code)) {
         const uint64_t offset = x[op->rs1] + op->operand - hart.ram.base;
         if (rarely(offset >= hart.ram.limit)) {
-            return delegate<&Hart::load>(hart, op, slack, fuel);
+            return load_elsewhere<Code>(hart, op, slack, fuel);
         }
         x[op->rd] = loaded_value(Code, read_bytes(hart.ram.data + offset, access_bytes(Code)));
     } else if constexpr (is_store(Code)) {
@@ -104,6 +116,10 @@ template <Opcode Code, Handler Next>
         return jump(hart, op, slack, fuel);
     } else if constexpr (Code == Opcode::jalr) {
         return jump_indirect(hart, op, slack, fuel);
+    } else if constexpr (Code == Opcode::fetch) {
+        ReadTiming& timing = *op->timing;
+        slack += timing.open == op->pc ? static_cast<int64_t>(timing.per_miss) : 0;
+        timing.open = op->operand;
     } else if constexpr (Code == Opcode::atomic) {
         return delegate<&Hart::atomic>(hart, op, slack, fuel);
     } else if constexpr (Code == Opcode::csr) {
@@ -111,15 +127,7 @@ template <Opcode Code, Handler Next>
     } else {
         return delegate<&Hart::system>(hart, op, slack, fuel);
     }
-    return Next(hart, op + 1, slack, fuel);
-}
-
-template <Handler Next>
-[[gnu::always_inline]] inline void fetch_run(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
-    ReadTiming& timing = *op->timing;
-    slack += timing.open == op->pc ? static_cast<int64_t>(timing.per_miss) : 0;
-    timing.open = op->operand;
-    return Next(hart, op + 1, slack, fuel);
+    return dispatch(hart, op + 1, slack, fuel);
 }
 
 void close_spin_pass(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
@@ -142,15 +150,8 @@ void spin_branch(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
 constexpr std::size_t opcode_count = static_cast<std::size_t>(Opcode::illegal) + 1;
 
 template <std::size_t... Index>
-constexpr std::array<Handler, opcode_count> single_handlers(std::index_sequence<Index...> /*opcodes*/) {
-    return {execute<static_cast<Opcode>(Index), dispatch>...};
-}
-
-}  // namespace
-
-Handler handler_for(Opcode opcode) {
-    static constexpr auto handlers = single_handlers(std::make_index_sequence<opcode_count>());
-    return handlers[static_cast<std::size_t>(opcode)];
+constexpr std::array<Handler, opcode_count> all_handlers(std::index_sequence<Index...> /*opcodes*/) {
+    return {execute<static_cast<Opcode>(Index)>...};
 }
 
 Handler spin_handler_for(Opcode opcode) {
@@ -165,8 +166,11 @@ Handler spin_handler_for(Opcode opcode) {
     }
 }
 
-Handler fetch_handler() {
-    return fetch_run<dispatch>;
+}  // namespace
+
+Handler handler_for(const Op& op) {
+    static constexpr auto handlers = all_handlers(std::make_index_sequence<opcode_count>());
+    return op.spin_length != 0 ? spin_handler_for(op.opcode) : handlers[static_cast<std::size_t>(op.opcode)];
 }
 
 }  // namespace flashvp

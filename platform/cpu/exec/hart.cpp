@@ -96,7 +96,9 @@ bool Hart::load(const Op& op) {
     }
     x[op.rd] = loaded_value(op.opcode, last_read_.value);
 
-    if (last_read_.operation_until != 0) {
+    if (last_read_.direct) {
+        open_timed_window(address);
+    } else if (last_read_.operation_until != 0) {
         if (last_read_.busy_until == 0) {
             report_poll(last_read_, last_read_.operation_until);
         }
@@ -106,6 +108,13 @@ bool Hart::load(const Op& op) {
         report_poll(last_read_, never);
     }
     return true;
+}
+
+void Hart::open_timed_window(std::uint64_t address) {
+    if (const DmiRegion* region = path->unwatched_region(address)) {
+        timed_memory = {to_register(region->first), region->access_limit(),
+                        static_cast<std::int64_t>(region->longest_read()), *region};
+    }
 }
 
 bool Hart::store(const Op& op) {
@@ -242,10 +251,10 @@ void Hart::spin(const Op& jump) {
     last_instruction += passes * jump.spin_length;
 }
 
-/// The time of one pass, or 0 if it is not known yet. With timed fetches it takes two passes in a row to
-/// tell.
+/// The time of one pass, or 0 if it is not known yet. With timed fetches, or a load that a handler may
+/// have timed, it takes two passes in a row to tell.
 Picoseconds Hart::spin_period(const Op& jump, Picoseconds load_stall) {
-    if (jump.fetch_is_free) {
+    if (jump.fetch_is_free && (load_stall != 0 || timed_memory.limit == 0)) {
         return jump.spin_length * cycle + load_stall;
     }
     const Picoseconds period =

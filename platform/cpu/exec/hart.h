@@ -3,6 +3,7 @@
 #include "cpu/cpu_config.h"
 #include "cpu/exec/block_cache.h"
 #include "cpu/exec/data_path.h"
+#include "cpu/exec/dmi_region.h"
 #include "cpu/exec/trap_watch.h"
 #include "cpu/isa/csr_file.h"
 
@@ -61,6 +62,14 @@ struct RamWindow {
     const std::uint8_t* lines_with_code = nullptr;
 };
 
+/// The memory with a read latency that was read last. Handlers read it too.
+struct TimedWindow {
+    std::uint64_t base = 0;  ///< These two as in RamWindow.
+    std::uint64_t limit = 0;
+    std::int64_t longest_read = 0;
+    DmiRegion region;
+};
+
 /// The state that handlers work on, and the instructions that are too long for a handler. While a chain of
 /// blocks runs, pc, now and instructions are brought up to date only for those.
 class Hart : public HartState {
@@ -102,6 +111,7 @@ public:
     void check_endless_loop(bool reads_memory, bool polls_device);
 
     RamWindow ram;
+    TimedWindow timed_memory;
     Picoseconds deadline = 0;            ///< The time at which a handler's slack is 0.
     std::uint64_t last_instruction = 0;  ///< The instruction count at which its fuel is 0.
     /// No instruction may start at or after this time before the kernel has caught up.
@@ -121,6 +131,7 @@ public:
 private:
     bool write(std::uint64_t address, unsigned bytes, std::uint64_t value);
     bool read(std::uint64_t address, unsigned bytes);
+    void open_timed_window(std::uint64_t address);
     void report_poll(const BusAccess& poll, Picoseconds until);
     Picoseconds spin_period(const Op& jump, Picoseconds load_stall);
 

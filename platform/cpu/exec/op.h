@@ -19,17 +19,20 @@ using Handler = void (*)(Hart& hart, const Op* op, std::int64_t slack, std::int6
 
 /// A decoded instruction in a block. A block is a head, which is not run and holds the totals, and the ops
 /// after it in memory. It runs on through branches that are not taken, and ends with a jump or a trap.
+///
+/// In a fetch op, `pc` is the value of ReadTiming::open that saves the miss which the block has paid for, and
+/// `operand` is the value that the run of fetches leaves.
 struct Op {
     Handler handler = nullptr;
     Opcode opcode = Opcode::illegal;
     std::uint8_t rd = reg::sink;
     std::uint8_t rs1 = reg::zero;
     std::uint8_t rs2 = reg::zero;
-    std::uint8_t length = 0;
+    std::uint8_t length = 0;              ///< In a head: the number of ops.
     std::uint8_t instructions_after = 0;  ///< In this block.
     std::uint8_t spin_length = 0;         ///< The instructions of the spin loop that this jump closes.
     bool fetch_is_free = false;
-    std::uint64_t operand = 0;
+    std::uint64_t operand = 0;  ///< In a head: the version of the block that has been compiled, or 0.
     union {
         const Op* target = nullptr;  ///< Of a direct jump: the head of the block that it goes to.
         ReadTiming* timing;          ///< Of a fetch op.
@@ -37,6 +40,18 @@ struct Op {
     std::int64_t time_after = 0;  ///< The most that the rest of the block takes, data accesses apart.
     std::uint64_t pc = 0;         ///< In a head: the block's key.
 };
+
+struct OpRange {
+    const Op* first;
+    const Op* last;
+
+    const Op* begin() const { return first; }
+    const Op* end() const { return last; }
+};
+
+constexpr OpRange ops_of(const Op* head) {
+    return {head + 1, head + 1 + head->length};
+}
 
 /// The CPU fetches aligned words. It still holds the upper half of one if it runs on into it, but not if it
 /// jumps there. The two cost different times, so a block's key is its address with this flag added.

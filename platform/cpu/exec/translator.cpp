@@ -34,8 +34,7 @@ bool Translator::translate(std::uint64_t key, const DmiRegion& region) {
         return false;
     }
     block_.push_back(make_fall_through(zero_extend(pc_, xlen_)));
-    block_.back().handler = handler_for(Opcode::jal);
-    add_up();
+    complete();
     return true;
 }
 
@@ -45,7 +44,6 @@ bool Translator::add_instruction(const DmiRegion& region) {
         return false;
     }
     Op op = make_op(decode(read_as<std::uint32_t>(region.pointer_to(pc_)), pc_, xlen_), pc_);
-    op.handler = handler_for(op.opcode);
     op.fetch_is_free = region.reads_are_free();
     op.instructions_after = 1;
     op.time_after = static_cast<std::int64_t>(cycle_);
@@ -58,9 +56,6 @@ bool Translator::add_instruction(const DmiRegion& region) {
         run_ = 0;
     }
     op.spin_length = spin_loop_length(block_, op);
-    if (op.spin_length != 0) {
-        op.handler = spin_handler_for(op.opcode);
-    }
     block_.push_back(op);
     return true;
 }
@@ -74,7 +69,7 @@ Picoseconds Translator::fetch_word(const DmiRegion& region) {
     if (run_ == 0) {
         run_ = block_.size();
         Op& fetch = block_.emplace_back();
-        fetch.handler = fetch_handler();
+        fetch.opcode = Opcode::fetch;
         fetch.timing = region.timing;
         fetch.pc = offset >> region.timing->page_shift;
         fetch.operand = ReadTiming::closed;
@@ -86,13 +81,15 @@ Picoseconds Translator::fetch_word(const DmiRegion& region) {
     return region.read_latency + time;
 }
 
-void Translator::add_up() {
+void Translator::complete() {
     std::int64_t time = 0;
     std::uint8_t instructions = 0;
     for (auto op = block_.rbegin(); op != block_.rend(); ++op) {
         time += std::exchange(op->time_after, time);
         instructions += std::exchange(op->instructions_after, instructions);
+        op->handler = handler_for(*op);
     }
+    block_.front().length = static_cast<std::uint8_t>(block_.size() - 1);
 }
 
 }  // namespace flashvp

@@ -24,13 +24,13 @@ public:
 private:
     bool add_instruction(const DmiRegion& region);
     Picoseconds fetch_word(const DmiRegion& region);
-    void add_up();
+    void complete();
 
     unsigned xlen_;
     Picoseconds cycle_;
     const std::set<std::uint64_t>& marks_;
 
-    std::vector<Op> block_;  ///< Until add_up(), each op holds its own time and count.
+    std::vector<Op> block_;  ///< Until complete(), each op holds its own time and count.
     std::uint64_t pc_ = 0;
     std::uint64_t next_word_ = 0;  ///< The first that has not been fetched.
     std::size_t run_ = 0;          ///< The index of the fetch op that the next word belongs to; 0 for none.

@@ -13,6 +13,12 @@ constexpr bool takes_immediate(Opcode opcode) {
     return opcode <= Opcode::sraiw;
 }
 
+/// Whether it works on the low 32 bits, and extends the sign of its result.
+constexpr bool is_word_form(Opcode opcode) {
+    return (opcode >= Opcode::addiw && opcode <= Opcode::sraiw) ||
+           (opcode >= Opcode::addw && opcode <= Opcode::sraw) || opcode >= Opcode::mulw;
+}
+
 /// Division by zero and overflow have defined results and do not trap.
 template <typename Int>
 constexpr Int quotient_of(Int a, Int b) {

@@ -17,6 +17,7 @@ enum class Opcode : std::uint8_t {
     sb, sh, sw, sd,
     beq, bne, blt, bge, bltu, bgeu,
     jal, jalr,
+    fetch,   ///< No instruction: in a block, it accounts for a run of fetches from a flash.
     atomic,  ///< lr, sc and the AMOs.
     csr,
     fence_i, ecall, ebreak, mret, wfi, illegal,

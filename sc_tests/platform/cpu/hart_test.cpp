@@ -108,7 +108,7 @@ const std::vector<SelfCheck> self_checks{
 
 TEST(Hart, PassesItsSelfChecks) {
     Rig rv32({32, TimingMode::fast, true, {}, 0});
-    Rig rv64({64, TimingMode::accurate, true, {}, 0});
+    Rig rv64({64, TimingMode::accurate, true, {}, 0, Compile::every_block});
     for (const SelfCheck& check : self_checks) {
         for (Rig* rig : {&rv32, &rv64}) {
             const CpuStop stop = rig->run(checking_prelude + check.source);

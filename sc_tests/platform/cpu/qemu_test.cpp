@@ -133,16 +133,18 @@ TEST_P(AgainstQemu, RandomProgramsGiveTheSameRegistersAfterEachInstruction) {
     constexpr unsigned programs = 3;
     constexpr unsigned items = 2000;
     const unsigned xlen = GetParam();
-    Rig rig({xlen, TimingMode::accurate, true, {}, 0});
+    Rig interpreting({xlen, TimingMode::accurate, true, {}, 0, Compile::nothing});
+    Rig compiling({xlen, TimingMode::accurate, true, {}, 0, Compile::every_block});
     for (unsigned index = 0; index < programs; ++index) {
         const unsigned seed = programs * GTEST_FLAG_GET(random_seed) + index;
         SCOPED_TRACE(fmt::format("seed {}", seed));
         const std::string program = assemble(random_program(seed, xlen, items), xlen, Rig::ram_base);
         const std::vector<Snapshot> trace = qemu_trace(program, xlen);
         ASSERT_GT(trace.size(), items);
-        for (const bool steps : {true, false}) {
-            const Comparer comparer(rig.cpu.debug_target(), trace, steps);
-            ASSERT_EQ(rig.run_binary(program).reason, CpuStop::Reason::exited);
+        for (const auto& [rig, steps] :
+             {std::pair(&interpreting, true), {&interpreting, false}, {&compiling, false}}) {
+            const Comparer comparer(rig->cpu.debug_target(), trace, steps);
+            ASSERT_EQ(rig->run_binary(program).reason, CpuStop::Reason::exited);
             EXPECT_GT(comparer.position(), trace.size() - (steps ? 3 : 1000));
         }
     }

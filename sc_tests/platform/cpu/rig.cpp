@@ -42,7 +42,7 @@ Rig::Rig(const RigOptions& options, const sc_core::sc_module_name& name)
 }
 
 CpuConfig Rig::cpu_config(const RigOptions& options) {
-    CpuConfig config{options.xlen, cycle, options.timing, {}};
+    CpuConfig config{options.xlen, cycle, options.timing, {}, options.compile};
     config.environment.read_time = [this](Picoseconds time) {
         ++device_reads;
         return ticks_at(time);

@@ -18,6 +18,7 @@ struct RigOptions {
     bool dmi = true;
     ReadTiming rom_timing;
     Picoseconds rom_latency = 0;
+    Compile compile = Compile::hot_blocks;
 };
 
 /// A 100 MHz CPU with the least around it: RAM, a timed ROM, an exit register, a 1 MHz timer, a register for
