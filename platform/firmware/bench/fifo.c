@@ -1,4 +1,5 @@
 // Erases, programs and verifies PAGES pages of an IS25WP256D, a byte at a time through the QSPI FIFOs.
+// With TIMEOUT_US, it reads the status in one long frame, with a pause between polls, and can give up.
 #include "bench/finish.h"
 #include "drivers/qspi.h"
 
@@ -42,14 +43,35 @@ static void begin_write(uint8_t opcode, uint32_t address) {
     begin_at(opcode, address);
 }
 
-static void end_write(void) {
+#ifdef TIMEOUT_US
+static void wait_until_ready(void) {
+    const uint32_t start = microseconds();
+    begin(read_status);
+    while (transfer(0) & status_busy) {
+        const uint32_t now = microseconds();
+        if (now - start > TIMEOUT_US) {
+            printf("timed out after %lu us\n", (unsigned long)(now - start));
+            finish(1);
+        }
+        while (microseconds() - now < 2) {
+        }
+    }
     end();
+}
+#else
+static void wait_until_ready(void) {
     uint8_t status = 0;
     do {
         begin(read_status);
         status = transfer(0);
         end();
     } while (status & status_busy);
+}
+#endif
+
+static void end_write(void) {
+    end();
+    wait_until_ready();
 }
 
 static uint8_t pattern(uint32_t address) {

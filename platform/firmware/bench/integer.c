@@ -6,8 +6,9 @@
 
 enum { sieve_limit = 100000, primes_below_limit = 9592, value_count = 10000 };
 
-static bool composite[sieve_limit];
-static uint32_t values[value_count];
+// On pages of their own, because QEMU is slow to store into a page that holds code.
+static _Alignas(4096) bool composite[sieve_limit];
+static _Alignas(4096) uint32_t values[value_count];
 
 static bool sieve(void) {
     for (int number = 0; number < sieve_limit; ++number) {
