@@ -2,7 +2,7 @@
 #include <flashvp/core/part.h>
 
 #include "cli/command.h"
-#include "core/part/part_data.h"
+#include "cli/part_sheet.h"
 #include "core/text/units.h"
 #include "log/log.h"
 #include "log/output.h"
@@ -11,14 +11,8 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace flashvp {
 namespace {
-
-const char* interface_name(const Part& part) {
-    return part.interface() == Interface::spi ? "spi" : "parallel";
-}
 
 void print_table() {
     const auto print_row = [](std::string_view name, std::string_view interface, std::string_view size,
@@ -30,55 +24,6 @@ void print_table() {
         const Part part = Part::load(name);
         print_row(part.name(), interface_name(part), format_size(part.size()), part.description());
     }
-}
-
-void print_list(std::string_view heading, const std::vector<std::string>& lines) {
-    if (!lines.empty()) {
-        write_output(fmt::format("\n{}:\n", heading));
-    }
-    for (const std::string& line : lines) {
-        write_output(fmt::format("  {}\n", line));
-    }
-}
-
-bool has_unconfirmed(const Setting& setting) {
-    if (setting.is_list()) {
-        const std::vector<const Setting*> items = setting.items();
-        return setting.unconfirmed() || std::any_of(items.begin(), items.end(), [](const Setting* item) {
-                   return has_unconfirmed(*item);
-               });
-    }
-    return setting.unconfirmed() ||
-           (setting.is_table() &&
-            std::any_of(setting.entries().begin(), setting.entries().end(), has_unconfirmed));
-}
-
-void collect_figures(const Setting& setting, const std::string& key, bool unconfirmed,
-                     std::vector<std::string>& lines) {
-    unconfirmed = unconfirmed || setting.unconfirmed();
-    if (!setting.is_table()) {
-        const bool marked = unconfirmed || has_unconfirmed(setting);
-        lines.push_back(fmt::format("{} = {}{}", key, setting.to_toml(), marked ? "  (unconfirmed)" : ""));
-        return;
-    }
-    for (const Setting& entry : setting.entries()) {
-        collect_figures(entry, key + "." + entry.key(), unconfirmed, lines);
-    }
-}
-
-void print_part(const Part& part) {
-    const std::vector<std::string> shown_apart = {"name", "description", "sources", "not_modelled"};
-    std::vector<std::string> figures;
-    for (const Setting& entry : part.data().settings.entries()) {
-        if (std::find(shown_apart.begin(), shown_apart.end(), entry.key()) == shown_apart.end()) {
-            collect_figures(entry, entry.key(), false, figures);
-        }
-    }
-    write_output(fmt::format("{}: {} ({}, {})\n", part.name(), part.description(), interface_name(part),
-                             format_size(part.size())));
-    print_list("Figures", figures);
-    print_list("Sources", part.data().sources);
-    print_list("Not modelled", part.data().not_modelled);
 }
 
 class PartsCommand final : public Command {
@@ -107,7 +52,7 @@ public:
         } else if (part_.empty()) {
             print_table();
         } else {
-            print_part(Part::load(part_));
+            write_output(part_sheet(Part::load(part_)));
         }
         return ExitStatus::success;
     }

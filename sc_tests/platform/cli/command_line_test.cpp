@@ -88,9 +88,11 @@ TEST(Parts, MarksUnconfirmedFiguresAndWhatIsNotModelled) {
     const std::string file =
         dir.write("mine.toml",
                   "extends = 'at25dq321'\nrated_cycles = 5\nunconfirmed = ['rated_cycles']\n"
-                  "not_modelled = ['the lid']\n");
+                  "not_modelled = ['the lid']\n[times.page_program]\ntyp = '1ms'\nmax = '2ms'\nunconfirmed = "
+                  "['max']\n");
     const Outcome outcome = run_flashvp({"parts", file});
-    EXPECT_THAT(outcome.out, HasSubstr("rated_cycles = 5  (unconfirmed)\n")) << outcome.err;
+    EXPECT_THAT(outcome.out, HasSubstr("rated_cycles = 5 (unconfirmed)\n")) << outcome.err;
+    EXPECT_THAT(outcome.out, HasSubstr(R"(page_program = { typ = "1ms", max = "2ms" (unconfirmed) })"));
     EXPECT_THAT(outcome.out, HasSubstr("  interface = \"spi\"\n"));
     EXPECT_THAT(outcome.out, HasSubstr("Not modelled:\n  the lid\n"));
 }

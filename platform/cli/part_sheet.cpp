@@ -1,0 +1,113 @@
+#include "cli/part_sheet.h"
+
+#include "core/part/part_data.h"
+#include "core/text/units.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+namespace flashvp {
+namespace {
+
+constexpr std::size_t widest_figure_line = 100;
+constexpr const char* unconfirmed_mark = " (unconfirmed)";
+
+enum class Topic : std::uint8_t { organisation, times, details, shown_apart };
+
+Topic topic_of(const Setting& setting) {
+    const auto is_one_of = [&](std::initializer_list<std::string_view> keys) {
+        return std::find(keys.begin(), keys.end(), setting.key()) != keys.end();
+    };
+    if (is_one_of({"name", "description", "sources", "not_modelled"})) {
+        return Topic::shown_apart;
+    }
+    if (is_one_of({"times", "speeds", "max_clock", "suspend", "recovery"})) {
+        return Topic::times;
+    }
+    return is_one_of({"id", "size", "page_size", "sectors", "parameter_sectors", "write_buffer", "read_page",
+                      "ecc_page", "ecc_unit", "rated_cycles", "wear_unit"})
+               ? Topic::organisation
+               : Topic::details;
+}
+
+std::vector<const Setting*> children_of(const Setting& setting) {
+    std::vector<const Setting*> children =
+        setting.is_list() ? setting.items() : std::vector<const Setting*>();
+    if (setting.is_table()) {
+        for (const Setting& entry : setting.entries()) {
+            children.push_back(&entry);
+        }
+    }
+    return children;
+}
+
+bool is_all_unconfirmed(const Setting& setting) {
+    const std::vector<const Setting*> children = children_of(setting);
+    return setting.unconfirmed() ||
+           (!children.empty() && std::all_of(children.begin(), children.end(), [](const Setting* child) {
+               return is_all_unconfirmed(*child);
+           }));
+}
+
+// As TOML, with a mark after each of the largest pieces that are unconfirmed throughout.
+std::string marked_value(const Setting& setting) {
+    const std::vector<const Setting*> children = children_of(setting);
+    if (children.empty() || is_all_unconfirmed(setting)) {
+        return setting.to_toml() + (is_all_unconfirmed(setting) ? unconfirmed_mark : "");
+    }
+    std::string inside;
+    for (const Setting* child : children) {
+        inside += fmt::format("{}{}{}", inside.empty() ? "" : ", ",
+                              setting.is_table() ? child->key() + " = " : "", marked_value(*child));
+    }
+    return setting.is_list() ? "[" + inside + "]" : "{ " + inside + " }";
+}
+
+void add_figures(const Setting& setting, const std::string& key, bool unconfirmed,
+                 std::vector<std::string>& lines) {
+    unconfirmed = unconfirmed || setting.unconfirmed();
+    const std::string line =
+        key + " = " + (unconfirmed ? setting.to_toml() + unconfirmed_mark : marked_value(setting));
+    const std::vector<const Setting*> children = children_of(setting);
+    if (line.size() <= widest_figure_line || children.empty() ||
+        !(setting.is_table() || children[0]->is_table())) {
+        lines.push_back(line);
+        return;
+    }
+    for (std::size_t index = 0; index < children.size(); ++index) {
+        const Setting& child = *children[index];
+        add_figures(child, setting.is_table() ? key + "." + child.key() : fmt::format("{}[{}]", key, index),
+                    unconfirmed, lines);
+    }
+}
+
+std::string section(std::string_view heading, const std::vector<std::string>& lines) {
+    std::string text = lines.empty() ? "" : fmt::format("\n{}:\n", heading);
+    for (const std::string& line : lines) {
+        text += "  " + line + "\n";
+    }
+    return text;
+}
+
+}  // namespace
+
+const char* interface_name(const Part& part) {
+    return part.interface() == Interface::spi ? "spi" : "parallel";
+}
+
+std::string part_sheet(const Part& part) {
+    const Setting& settings = part.data().settings;
+    std::map<Topic, std::vector<std::string>> figures;
+    for (const Setting& entry : settings.entries()) {
+        add_figures(entry, entry.key(), settings.unconfirmed(), figures[topic_of(entry)]);
+    }
+    return fmt::format("{}: {} ({}, {})\n", part.name(), part.description(), interface_name(part),
+                       format_size(part.size())) +
+           section("Identity and organisation", figures[Topic::organisation]) +
+           section("Clocks and times", figures[Topic::times]) + section("Sources", part.data().sources) +
+           section("Not modelled", part.data().not_modelled) + section("Details", figures[Topic::details]);
+}
+
+}  // namespace flashvp
