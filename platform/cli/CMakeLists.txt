@@ -25,7 +25,6 @@ flashvp_add_command(powercut.cpp campaign_arguments.cpp LIBRARIES flashvp_powerc
 flashvp_add_command(serve.cpp LIBRARIES flashvp_image flashvp_serprog flashvp_soc)
 flashvp_add_command(sweep.cpp LIBRARIES flashvp_sweep)
 flashvp_add_command(parts.cpp part_sheet.cpp LIBRARIES flashvp_sfdp)
-flashvp_add_command(sweep.cpp LIBRARIES flashvp_sweep)
 
 configure_file(commands.cpp.in commands.cpp @ONLY)
 target_sources(flashvp PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/commands.cpp")
