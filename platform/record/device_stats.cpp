@@ -100,6 +100,9 @@ void DeviceRecorder::on_phase(const PhaseEvent& event) {
 
 void DeviceRecorder::on_access(const AccessEvent& event) {
     Device& target = device(event.device);
+    if (!event.write && event.start >= target.busy_from && event.start < target.busy_until) {
+        return;  // a poll
+    }
     AccessStats& accesses = event.write ? target.writes : target.reads;
     accesses.bytes += event.bytes;
     accesses.hits += event.hit ? 1 : 0;

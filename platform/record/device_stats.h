@@ -32,7 +32,7 @@ struct OperationStats {
 struct DeviceStats {
     std::string name;
 
-    AccessStats reads;
+    AccessStats reads;  ///< Without polls of a busy part, most of which fast timing skips.
     AccessStats writes;
     Picoseconds first_access = never;
     Picoseconds last_access_end = 0;

@@ -2,10 +2,11 @@
 
 #include "core/part/part_data.h"
 #include "core/text/units.h"
+#include "record/board_table.h"
 #include "report/page.h"
 #include "report/time_unit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -56,7 +57,8 @@ Chart stall_chart(const std::vector<FunctionStall>& functions) {
     return chart;
 }
 
-Chart timeline_chart(const DeviceStats& device, Picoseconds end) {
+Chart timeline_chart(const DeviceStats& device, const RunResult& result) {
+    const Picoseconds end = result.time;
     const TimeUnit unit = TimeUnit::fitting(end);
     Chart chart{Chart::Kind::areas, titled(device), fmt::format("Simulated time, {}", unit.name),
                 "% of the time"};
@@ -69,6 +71,11 @@ Chart timeline_chart(const DeviceStats& device, Picoseconds end) {
         }
         series.x.push_back(unit.of(end));  // closes the last step
         series.y.push_back(series.y.back());
+    }
+    for (const MilestoneTime& milestone : result.milestones) {
+        if (milestone.time != never) {
+            chart.marks.push_back({milestone.name, unit.of(milestone.time)});
+        }
     }
     return chart;
 }
@@ -116,7 +123,7 @@ void add_timeline(Page& page, const RunRecord& run) {
     page.heading("Timeline");
     for (const DeviceStats* device : run.devices) {
         if (was_used(*device) && run.result.time != 0) {
-            page.chart(timeline_chart(*device, run.result.time));
+            page.chart(timeline_chart(*device, run.result));
         }
     }
     Table table{{"Milestone", "Time"}, {}};
@@ -176,6 +183,9 @@ void add_wear_map(Page& page, const DeviceStats& device) {
 }
 
 void add_violations(Page& page, const RunResult& result) {
+    if (result.violations.empty()) {
+        return;
+    }
     page.heading("Violations");
     Table table{{"Rule", "Count", "First at", "Device", "Address", "Code", "What happened"}, {}};
     for (const ViolationRecord& record : result.violations) {
@@ -185,24 +195,25 @@ void add_violations(Page& page, const RunResult& result) {
                               fmt::format("{:#x}", first.address),
                               fmt::format("{:#x} {}", record.pc, record.function), first.message});
     }
-    if (table.rows.empty()) {
-        page.paragraph("No rule was broken.");
-    } else {
-        page.table(table);
-    }
+    page.table(table);
 }
 
 }  // namespace
 
 std::string run_report(const RunRecord& run) {
-    const std::string& firmware = run.board.firmware.path;
+    const std::string firmware =
+        run.board.cpu_enabled ? run.board.firmware.path + run.board.firmware.builtin : "";
     Page page("flashvp run",
               firmware.empty() ? run.board.path : fmt::format("{} on {}", firmware, run.board.path));
     page.figures({{"Simulated time", format_time(run.result.time)},
-                  {"Instructions", std::to_string(run.result.instructions)},
+                  {"Instructions", fmt::to_string(fmt::group_digits(run.result.instructions))},
                   {"CPU time lost to flash", format_time(run.stall())},
                   {"Violations", std::to_string(run.violation_count())},
                   {"Exit status", std::to_string(run.result.exit_status)}});
+    if (run.result.exit_status != 0) {
+        page.paragraph("The run failed: " + run.result.reason);
+    }
+    add_violations(page, run.result);
     add_time_spent(page, run);
     add_timeline(page, run);
     add_latencies(page, run);
@@ -212,7 +223,8 @@ std::string run_report(const RunRecord& run) {
             add_wear_map(page, *device);
         }
     }
-    add_violations(page, run.result);
+    page.heading("The board");
+    page.table(board_table(run.board));
     return page.html();
 }
 

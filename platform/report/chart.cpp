@@ -28,6 +28,10 @@ std::string series_json(const Series& series) {
                        json_list(series.x, chart_number), json_list(series.y, chart_number));
 }
 
+std::string mark_json(const Mark& mark) {
+    return fmt::format(R"({{"name":{},"x":{}}})", json_string(mark.name), chart_number(mark.x));
+}
+
 std::string cell_at(const std::vector<double>& values, std::size_t place) {
     return place < values.size() && std::isfinite(values[place]) ? decimal(values[place]) : "";
 }
@@ -35,12 +39,12 @@ std::string cell_at(const std::vector<double>& values, std::size_t place) {
 }  // namespace
 
 std::string to_json(const Chart& chart) {
-    constexpr std::array kinds{"bars", "columns", "lines", "areas", "dots"};
+    constexpr std::array kinds{"bars", "columns", "lines", "areas"};
     return fmt::format(
-        R"({{"kind":"{}","xTitle":{},"yTitle":{},"stacked":{},"logarithmicX":{},"labels":{},"series":{}}})",
+        R"({{"kind":"{}","xTitle":{},"yTitle":{},"stacked":{},"marks":{},"labels":{},"series":{}}})",
         kinds.at(static_cast<std::size_t>(chart.kind)), json_string(chart.x_title),
-        json_string(chart.y_title), chart.stacked, chart.logarithmic_x, json_list(chart.labels, json_string),
-        json_list(chart.series, series_json));
+        json_string(chart.y_title), chart.stacked, json_list(chart.marks, mark_json),
+        json_list(chart.labels, json_string), json_list(chart.series, series_json));
 }
 
 Table to_table(const Chart& chart) {

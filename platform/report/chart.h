@@ -14,13 +14,18 @@ struct Series {
     std::vector<double> x = {};  ///< For a chart without labels.
 };
 
+/// A named line across a chart.
+struct Mark {
+    std::string name;
+    double x = 0;
+};
+
 struct Chart {
     enum class Kind : std::uint8_t {
         bars,     ///< Horizontal, a group for each label.
         columns,  ///< Upright, a group for each label.
-        lines,    ///< Over the labels or, if there are none, over `x`.
+        lines,    ///< Over the labels.
         areas,    ///< Filled steps over `x`.
-        dots,     ///< Over `x`.
     };
 
     Kind kind = Kind::bars;
@@ -30,7 +35,7 @@ struct Chart {
     std::vector<std::string> labels = {};
     std::vector<Series> series = {};
     bool stacked = false;
-    bool logarithmic_x = false;
+    std::vector<Mark> marks = {};  ///< For a chart without labels.
 };
 
 /// What page.js reads.

@@ -107,12 +107,15 @@ void Page::chart(const Chart& chart) {
 
 void Page::heat_map(std::string_view title, const std::vector<std::pair<std::string, std::uint64_t>>& cells) {
     constexpr double faintest = 0.25;
+    constexpr std::size_t cells_in_row = 64;  // as in page.css
     std::uint64_t highest = 0;
     for (const auto& cell : cells) {
         highest = std::max(highest, cell.second);
     }
     body_ += "<figure>" + element("figcaption", title) + R"(<div class="heat">)";
-    for (const auto& [label, value] : cells) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+        const auto& [label, value] = cells[i];
+        body_ += i % cells_in_row == 0 ? element("span", label) : "";
         body_ += fmt::format(R"(<i title="{}: {}")", html_text(label), value);
         if (value != 0) {
             body_ += fmt::format(R"( style="--heat:{:.2f}")", faintest + (1 - faintest) * value / highest);

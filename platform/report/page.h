@@ -25,7 +25,7 @@ public:
     void paragraph(std::string_view text);
     void table(const Table& table);
     void chart(const Chart& chart);
-    /// A grid of cells, darker where the value is higher. Each has a label that shows on hover.
+    /// A grid of cells, darker where the value is higher. Labels start the rows, and show on hover.
     void heat_map(std::string_view title, const std::vector<std::pair<std::string, std::uint64_t>>& cells);
 
     std::string html() const;

@@ -60,7 +60,7 @@ SweepColumns::SweepColumns(const SweepPlan& plan) : plan_(plan) {
              }});
     }
     add({"flash_stall_ns", "CPU time lost to flash", "",
-         of_run([](const RunRecord& run) { return ns_cell(run.stall()); })});
+         of_run([](const RunRecord& run) { return ns_cell(run.stall()); }), true});
 }
 
 void SweepColumns::add(Metric metric) {
@@ -97,10 +97,11 @@ void SweepColumns::add_board(const Board& board) {
 void SweepColumns::add_reads(const std::string& device, bool has_hits) {
     if (has_hits) {
         add({device + ".hit_rate", "Hit rate of " + device, "of the reads",
-             of_reads(device, [](const DeviceStats& stats) { return decimal(stats.hit_rate(), 4); })});
+             of_reads(device, [](const DeviceStats& stats) { return decimal(stats.hit_rate(), 4); }), true});
     }
     add({device + ".read_mean_ns", "Mean read latency of " + device, "",
-         of_reads(device, [](const DeviceStats& stats) { return ns_cell(stats.reads.latency.mean()); })});
+         of_reads(device, [](const DeviceStats& stats) { return ns_cell(stats.reads.latency.mean()); }),
+         true});
     add({device + ".read_p99_ns", "", "", of_reads(device, [](const DeviceStats& stats) {
              return ns_cell(stats.reads.latency.permille(990));
          })});

@@ -17,6 +17,7 @@ struct Metric {
     std::string title;   ///< Of its plot; empty for none.
     std::string unit;    ///< Empty for a time.
     std::function<std::string(const RunRecord&, const ConsoleMeasures&)> read;
+    bool is_detail = false;  ///< It explains the outcome, so its plot comes later.
 };
 
 /// The columns of results.csv: point, the axes, status, exit_code, the metrics, reason.

@@ -98,14 +98,13 @@ void add_chart(Page& page, Chart chart, const std::string& unit) {
     page.chart(chart);
 }
 
-void add_plots(Page& page, const SweepResults& results, const std::vector<Metric>& metrics) {
+void add_plots(Page& page, const SweepResults& results, const std::vector<Metric>& metrics, bool details) {
     const SweepPlan& plan = results.plan();
     const std::size_t places = plan.axes().back().values.size();
     const bool as_grid = (plan.axes().size() > 1 || is_graded(plan.axes().back())) && places <= most_places &&
                          plan.points() / places <= most_series;
-    page.heading("The points compared");
     for (const Metric& metric : metrics) {
-        if (!metric.title.empty()) {
+        if (!metric.title.empty() && metric.is_detail == details) {
             add_chart(page,
                       as_grid ? grid_chart(results, metric)
                               : ranked_chart(results, metric.title, {{metric.title, metric.column}}),
@@ -115,7 +114,6 @@ void add_plots(Page& page, const SweepResults& results, const std::vector<Metric
 }
 
 void add_states(Page& page, const SweepResults& results) {
-    page.heading("Where the time went");
     const std::vector<std::string>& columns = results.table().columns;
     for (const Memory memory : flash_memories) {
         std::vector<std::pair<std::string, std::string>> states;
@@ -156,8 +154,11 @@ std::string sweep_report(const std::string& board, const SweepResults& results,
         add_failures(page, results);
     }
     if (!results.succeeded().empty()) {
-        add_plots(page, results, metrics);
+        page.heading("The points compared");
+        add_plots(page, results, metrics, false);
+        page.heading("Where the time went");
         add_states(page, results);
+        add_plots(page, results, metrics, true);
     }
     page.heading("Every point");
     page.table(results.table());

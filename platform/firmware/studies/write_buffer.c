@@ -1,6 +1,5 @@
-// Measures the rate at which the parallel flash programs, as application note AN98479 does. The boot argument
-// payload=N gives the bytes to program at a time through the write buffer; payload=word uses word
-// programming.
+// Programs 8 KiB of the parallel flash and prints the rate, after application note AN98479. The boot argument
+// payload=N gives the bytes to put in the write buffer at a time; payload=word uses word programming.
 
 #include "drivers/cfi_nor.h"
 #include "runtime/runtime.h"
@@ -11,7 +10,7 @@
 #include <string.h>
 
 // Each payload goes to a line of its own, so that no ECC page is programmed twice.
-enum { line_bytes = 512, lines = 32 };
+enum { line_bytes = 512, total_bytes = 8192 };
 
 int main(void) {
     const char* payload = boot_argument("payload=");
@@ -24,6 +23,7 @@ int main(void) {
     }
 
     static const uint16_t zeros[line_bytes / 2];
+    const unsigned lines = (total_bytes + bytes - 1) / bytes;
     const uint32_t start = microseconds();
     for (uint32_t offset = 0; offset < lines * line_bytes; offset += line_bytes) {
         if (!(by_word ? cfi_nor_program_word(&flash, offset, 0)
@@ -32,6 +32,7 @@ int main(void) {
         }
     }
     const unsigned elapsed = microseconds() - start;
-    printf("kB/s: %u\n", (lines * bytes * 1000 + elapsed / 2) / elapsed);
+    const unsigned tenths = (lines * bytes * 10000 + elapsed / 2) / elapsed;
+    printf("kB/s: %u.%u\n", tenths / 10, tenths % 10);
     return 0;
 }

@@ -24,9 +24,8 @@ TEST(ReportPage, DrawsEveryKindOfChartAndKeepsTextAsText) {
     for (const Chart::Kind kind : {Chart::Kind::bars, Chart::Kind::columns, Chart::Kind::lines}) {
         page.chart({kind, text, text, text, {text, "b"}, {{text, {1, NAN}}, {"c", {2, 3}}}});
     }
-    for (const Chart::Kind kind : {Chart::Kind::areas, Chart::Kind::dots}) {
-        page.chart({kind, text, text, text, {}, {{text, {1, 2}, {10, 20}}}});
-    }
+    page.chart({Chart::Kind::bars, text, text, text, {text, "b"}, {{text, {1, NAN}}}});
+    page.chart({Chart::Kind::areas, text, text, text, {}, {{text, {1, 2}, {10, 20}}}, true, {{text, 15}}});
     const test::TempDir dir;
     const test::Outcome browser = test::open_in_browser(dir.write("page.html", page.html()));
 
