@@ -8,6 +8,7 @@ void declare_record_arguments(Arguments& arguments, RecordOptions& options) {
     arguments.option("--trace", "F.json", options.trace, "Write a timeline for Perfetto");
     arguments.integer("--trace-slices", options.trace_slices,
                       "Keep this many pin and bus slices in the timeline (default 1000000)");
+    arguments.option("--vcd", "F.vcd", options.vcd, "Write the flashes' wires as a waveform");
     arguments.option("--address-trace", "FILE", options.address_trace,
                      "Write the CPU's reads from flash, for a traffic initiator to replay");
 }

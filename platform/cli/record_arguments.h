@@ -5,7 +5,7 @@
 
 namespace flashvp {
 
-/// --stats, --report, --trace, --trace-slices and --address-trace.
+/// --stats, --report, --trace, --trace-slices, --vcd and --address-trace.
 void declare_record_arguments(Arguments& arguments, RecordOptions& options);
 
 }  // namespace flashvp

@@ -6,12 +6,12 @@
 #include "log/output.h"
 #include "log/violation_log.h"
 #include "output/output_file.h"
+#include "record/board_files.h"
 #include "rtl/rtl_subsystem.h"
 #include "soc/console/stop_signals.h"
 #include "soc/device_tree.h"
 #include "soc/simulation.h"
 #include "traffic/traffic.h"
-#include "waveform/waveform.h"
 
 namespace flashvp {
 namespace {
@@ -41,7 +41,6 @@ public:
     void declare(Arguments& arguments) override {
         board_.declare(arguments);
         declare_record_arguments(arguments, record_);
-        arguments.option("--vcd", "F.vcd", vcd_path_, "Write the flashes' wires as a waveform");
         const auto add_cut = [this](const std::string& text) { power_cuts_.push_back(parse_time(text)); };
         arguments.option("--power-cut", "TIME", add_cut, "Cut the power at this time, and boot again")
             .repeatable();
@@ -54,6 +53,7 @@ public:
     ExitStatus run() override {
         Board board = load_board_with_cuts();
         if (!device_tree_path_.empty()) {
+            require_distinct({device_tree_path_}, board);
             const std::vector<std::uint8_t> tree = device_tree_of(board);
             write_whole_file(device_tree_path_, std::string(tree.begin(), tree.end()));
             return ExitStatus::success;
@@ -71,28 +71,16 @@ public:
         // These check their files first, as the simulation creates images.
         Traffic traffic(board);
         Recording recording(record_, board);
-        std::optional<Waveform> waveform;
-        if (!vcd_path_.empty()) {
-            waveform.emplace(vcd_path_);
-        }
 
         catch_stop_signals();
         Simulation simulation(std::move(board), options);
         recording.attach(simulation);
         traffic.attach(simulation, recording.observer());
-        for (const Memory memory : flash_memories) {
-            if (waveform && simulation.flash(memory) != nullptr) {
-                waveform->watch(*simulation.flash(memory));
-            }
-        }
         const RunResult result = simulation.run();
         traffic.log_summary();
         recording.log_summary(result.time);
         log_ending(simulation, result);
         recording.finish(result);
-        if (waveform) {
-            waveform->finish();
-        }
         return static_cast<ExitStatus>(result.exit_status);
     }
 
@@ -107,7 +95,6 @@ private:
 
     BoardOptions board_;
     RecordOptions record_;
-    std::string vcd_path_;
     std::vector<Picoseconds> power_cuts_;
     std::optional<std::uint16_t> gdb_port_;
     std::string device_tree_path_;

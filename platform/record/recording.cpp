@@ -10,54 +10,26 @@
 #include "record/run_report.h"
 #include "record/stats_json.h"
 #include "record/trace_writer.h"
+#include "waveform/waveform.h"
 
-#include <filesystem>
 #include <optional>
 
 namespace flashvp {
-namespace {
-
-/// Whether writing one path would destroy the other. Devices and pipes can be shared.
-bool same_regular_file(const std::string& a, const std::string& b) {
-    namespace fs = std::filesystem;
-    std::error_code ignored;
-    if (fs::exists(a, ignored)) {
-        return fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored);
-    }
-    const fs::path place = fs::weakly_canonical(fs::absolute(a, ignored), ignored);
-    return !place.empty() && place == fs::weakly_canonical(fs::absolute(b, ignored), ignored);
-}
-
-void require_distinct(const RecordOptions& options, const Board& board) {
-    std::vector<std::string> taken = files_of(board);
-    for (const std::string& path : {options.stats, options.report, options.trace, options.address_trace}) {
-        if (path.empty()) {
-            continue;
-        }
-        for (const std::string& other : taken) {
-            if (same_regular_file(path, other)) {
-                throw Error(
-                    fmt::format("{}: this run uses the file for something else; choose another name", path));
-            }
-        }
-        taken.push_back(path);
-    }
-}
-
-}  // namespace
 
 struct Recording::Parts {
     std::optional<OutputFile> stats;
     std::optional<OutputFile> report;
     std::optional<TraceWriter> trace;
     std::optional<AddressTraceWriter> address_trace;
+    std::optional<Waveform> waveform;
     std::optional<Statistics> statistics;
     DeviceRecorder operations{false};
     ObserverList observers;
 };
 
 Recording::Recording(const RecordOptions& options, const Board& board) : parts_(std::make_unique<Parts>()) {
-    require_distinct(options, board);
+    require_distinct({options.stats, options.report, options.trace, options.address_trace, options.vcd},
+                     board);
     if (!options.stats.empty()) {
         parts_->stats.emplace(options.stats);
     }
@@ -69,6 +41,9 @@ Recording::Recording(const RecordOptions& options, const Board& board) : parts_(
     }
     if (!options.address_trace.empty()) {
         parts_->address_trace.emplace(options.address_trace);
+    }
+    if (!options.vcd.empty()) {
+        parts_->waveform.emplace(options.vcd);
     }
 }
 
@@ -85,6 +60,11 @@ void Recording::attach(Simulation& simulation) {
     }
     if (parts_->address_trace) {
         probe_flash_windows(simulation, *parts_->address_trace);
+    }
+    for (const Memory memory : flash_memories) {
+        if (parts_->waveform && simulation.flash(memory) != nullptr) {
+            parts_->waveform->watch(*simulation.flash(memory));
+        }
     }
 }
 
@@ -118,6 +98,7 @@ void Recording::finish(const RunResult& result) {
         attempt(parts_->trace, [&](TraceWriter& trace) { trace.finish(run); });
     }
     attempt(parts_->address_trace, [](AddressTraceWriter& trace) { trace.finish(); });
+    attempt(parts_->waveform, [](Waveform& waveform) { waveform.finish(); });
     if (!failures.empty()) {
         throw Error(failures);
     }

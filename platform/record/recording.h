@@ -14,6 +14,7 @@ struct RecordOptions {
     std::string report;
     std::string trace;
     std::string address_trace;
+    std::string vcd;
     std::uint64_t trace_slices = 1'000'000;
 };
 

@@ -25,8 +25,13 @@ void restore_and_die(int signal) {
 }
 
 void restore_on_fatal_signals() {
-    for (const int signal : {SIGQUIT, SIGILL, SIGABRT, SIGBUS, SIGFPE, SIGSEGV, SIGUSR1, SIGUSR2, SIGXCPU}) {
+    for (const int signal : {SIGQUIT, SIGILL, SIGABRT, SIGBUS, SIGFPE, SIGSEGV, SIGUSR1, SIGUSR2, SIGPIPE,
+                             SIGALRM, SIGXCPU, SIGXFSZ}) {
         struct sigaction action {};
+        ::sigaction(signal, nullptr, &action);
+        if (action.sa_handler != SIG_DFL) {
+            continue;
+        }
         action.sa_handler = restore_and_die;
         action.sa_flags = SA_RESETHAND;
         ::sigaction(signal, &action, nullptr);
