@@ -163,8 +163,18 @@ CfiRead CfiNor::Impl::read_from_chip(Picoseconds start, const cfi::BusCycle& cyc
     polled_busy_until = reading.source == Source::busy_status && next_change != never ? next_change : 0;
 
     if (die.reporter.wants_traffic()) {
-        die.reporter.phase(
-            {{}, Phase::data, start, result.duration, from_array ? cycle.bytes : 0U, 0, page_hit});
+        // What a read takes beyond tPACC is the cost of missing the page.
+        const Picoseconds latency = result.duration - timing.page_access;
+        if (latency != 0) {
+            die.reporter.phase({{}, Phase::latency, start, latency});
+        }
+        die.reporter.phase({{},
+                            Phase::data,
+                            start + latency,
+                            timing.page_access,
+                            from_array ? cycle.bytes : 0U,
+                            0,
+                            page_hit});
     }
     if (die.probe != nullptr) {
         die.probe->on_read(start, cycle.bus_address(), result);

@@ -200,13 +200,16 @@ TEST(CfiNor, PhasesCoverEveryCycle) {
 
     PhaseEvent sum;
     unsigned hits = 0;
+    Picoseconds latency = 0;
     for (const PhaseEvent& event : host.heard.phases) {
         EXPECT_EQ(event.start, sum.duration);
         sum.duration += event.duration;
         sum.bytes_read += event.bytes_read;
         sum.bytes_written += event.bytes_written;
         hits += event.page_hit ? 1 : 0;
+        latency += event.phase == Phase::latency ? event.duration : 0;
     }
+    EXPECT_EQ(latency, 2 * (90 - 15) * nanosecond);
     EXPECT_EQ(sum.duration, host.now);
     EXPECT_EQ(sum.bytes_read, 4U);
     EXPECT_EQ(sum.bytes_written, 6U);
