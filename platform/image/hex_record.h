@@ -13,7 +13,7 @@
 
 namespace flashvp {
 
-/// Raw if no line of the text looks like a record.
+/// Raw if no line of the text looks like a record, or like the address of a $readmemh file.
 ImageFormat format_of_first_record(std::string_view text);
 
 /// Calls `read` with each line, less its comment ('#', ';' or "//") and unless it is blank. An Error from
