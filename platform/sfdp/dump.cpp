@@ -48,6 +48,9 @@ public:
             return;
         }
         if (words.front() == "*") {
+            if (radix_ == 0) {
+                reader_.fail("without offsets, '*' does not say how often the line repeats; dump with -v");
+            }
             repeating_ = true;
             return;
         }

@@ -87,6 +87,10 @@ std::string top_level_keys(const Parameters& chip, const std::vector<std::uint8_
     if (chip.double_rate) {
         left_out.emplace_back("double-rate reads");
     }
+    if (!chip.quad_enable) {
+        left_out.emplace_back(
+            "the quad enable bit, which this table does not name: quad commands always work");
+    }
     if (!chip.uniform) {
         left_out.emplace_back("the sector map: every erase works everywhere");
     }

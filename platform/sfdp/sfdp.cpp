@@ -70,10 +70,22 @@ void decode_reads(const Table& basic, Parameters& chip) {
     chip.double_rate = basic.bit(1, 19);
 }
 
-void decode_erases(const Table& basic, const Table& four_byte, Parameters& chip) {
+/// True if the type's opcode erases another size in the sectors that make up most of the chip.
+bool is_shadowed(const Table& basic, unsigned type, unsigned main_types) {
+    const auto opcode = [&basic](unsigned of) { return basic.byte(8 + of / 2, 16 * (of % 2) + 8); };
+    for (unsigned other = 0; other < erase_types; ++other) {
+        if ((main_types >> other & ~main_types >> type & 1) != 0 && opcode(other) == opcode(type)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void decode_erases(const Table& basic, const Table& four_byte, unsigned main_types, Parameters& chip) {
     for (unsigned type = 0; type < erase_types; ++type) {
         const unsigned shift = basic.byte(8 + type / 2, 16 * (type % 2));
-        if (shift == 0 || shift > 32 || std::uint64_t{1} << shift > chip.size) {
+        if (shift == 0 || shift > 32 || std::uint64_t{1} << shift > chip.size ||
+            is_shadowed(basic, type, main_types)) {
             continue;
         }
         Erase& erase = chip.erases.emplace_back();
@@ -142,7 +154,10 @@ std::vector<std::uint8_t> four_byte_opcodes(const Table& table) {
     return opcodes;
 }
 
-void decode_sector_map(const Table& map, Parameters& chip) {
+/// Returns the erase types, as bits, of the largest region in the first configuration.
+unsigned decode_sector_map(const Table& map, Parameters& chip) {
+    unsigned main_types = 0;
+    std::uint64_t largest = 0;
     constexpr std::uint64_t region_unit = 256;
     for (std::size_t word = 1; word <= map.words;) {
         if (!map.bit(word, 1)) {
@@ -153,9 +168,15 @@ void decode_sector_map(const Table& map, Parameters& chip) {
         chip.uniform = chip.uniform && last <= word + 1;
         std::uint64_t& size = chip.map_sizes.emplace_back();
         for (++word; word <= last; ++word) {
-            size += (map.bits(word, 31, 8) + 1) * region_unit;
+            const std::uint64_t region = (map.bits(word, 31, 8) + 1) * region_unit;
+            size += region;
+            if (chip.map_sizes.size() == 1 && region > largest) {
+                largest = region;
+                main_types = map.bits(word, 3, 0);
+            }
         }
     }
+    return main_types;
 }
 
 /// The latest revision of a table that is wholly in the dump; empty if there is none.
@@ -220,11 +241,11 @@ Parameters decode(const std::vector<std::uint8_t>& dump, const std::string& name
         chip.four_byte.listed_opcodes = four_byte_opcodes(four_byte);
     }
     decode_reads(basic, chip);
-    decode_erases(basic, four_byte, chip);
+    const unsigned main_types = decode_sector_map(find_table(dump, sector_map_id, chip), chip);
+    decode_erases(basic, four_byte, main_types, chip);
     if (chip.erases.empty()) {
         fail("the basic parameter table lists no erase command");
     }
-    decode_sector_map(find_table(dump, sector_map_id, chip), chip);
     if (basic.words >= later_revision_words) {
         decode_operations(basic, chip);
         decode_modes(basic, chip);

@@ -1,8 +1,7 @@
 #include "core/spi/description/command_keys.h"
 
+#include "core/text/hex_digit.h"
 #include "core/text/words.h"
-
-#include <cctype>
 
 namespace flashvp::spi {
 namespace {
@@ -44,11 +43,10 @@ bool CommandKeys::flag(std::string_view key, bool fallback) const {
 }
 
 std::uint8_t parse_opcode(const std::string& text, const Setting& place) {
-    const auto is_digit = [](char letter) { return std::isxdigit(static_cast<unsigned char>(letter)) != 0; };
-    if (text.size() != 2 || !is_digit(text[0]) || !is_digit(text[1])) {
+    if (text.size() != 2 || !is_hex_digit(text[0]) || !is_hex_digit(text[1])) {
         place.fail(quoted_text(text) + " is no opcode; write two hexadecimal digits, such as 0b");
     }
-    return static_cast<std::uint8_t>(std::stoul(text, nullptr, 16));
+    return hex_byte(text[0], text[1]);
 }
 
 }  // namespace flashvp::spi

@@ -145,6 +145,16 @@ void read_conditions(const CommandKeys& keys, const CommandContext& context, Com
     }
 }
 
+/// "write enable" for the action write-enable.
+std::string plain_name(const Action& action) {
+    std::string name(action.name);
+    std::replace(name.begin(), name.end(), '-', ' ');
+    if (const std::size_t at = name.find("otp"); at != std::string::npos) {
+        name.replace(at, 3, "OTP");
+    }
+    return name;
+}
+
 Command read_command(const Setting& setting, const CommandContext& context) {
     const CommandKeys keys(setting, context.table);
     Command command;
@@ -152,7 +162,7 @@ Command read_command(const Setting& setting, const CommandContext& context) {
     read_action(keys, context, command);
     const Setting* name = keys.find("name");
     command.label = fmt::format("{:02X}h ({})", command.opcode,
-                                name != nullptr ? name->text() : std::string(command.action->name));
+                                name != nullptr ? name->text() : plain_name(*command.action));
     if (const Setting* lanes = keys.find("lanes")) {
         read_lanes(*lanes, command);
     }

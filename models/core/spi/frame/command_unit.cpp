@@ -1,6 +1,7 @@
 #include "core/spi/frame/command_unit.h"
 
 #include "core/spi/commands/outcomes.h"
+#include "core/spi/frame/counted.h"
 #include "core/text/units.h"
 
 #include <utility>
@@ -199,13 +200,15 @@ bool CommandUnit::is_well_formed(const FrameEnd& end) {
     } else if (action().payload == Payload::out) {
         return true;
     } else if (end.stray_bits != 0) {
-        drop_malformed(chip_, request_, fmt::format("CS# rose {} bits into a byte", end.stray_bits),
+        drop_malformed(chip_, request_,
+                       fmt::format("CS# rose {} into a byte", counted(end.stray_bits, "bit")),
                        "raise CS# on a byte boundary");
     } else if (bytes < command.min_bytes ||
                (bytes > command.max_bytes && !chip_.part.errors.extra_bytes_ignored)) {
         drop_malformed(chip_, request_,
-                       fmt::format("CS# rose after {} address and {} data bytes, and the command takes {}",
-                                   shape_.address_bytes, bytes, data_bytes_text(command)),
+                       fmt::format("CS# rose after {} and {}, and the command takes {}",
+                                   counted(shape_.address_bytes, "address byte"), counted(bytes, "data byte"),
+                                   data_bytes_text(command)),
                        "check the length of the address and of the data");
     } else if (command.confirm && request_.data[0] != *command.confirm) {
         drop_malformed(chip_, request_, fmt::format("its confirmation byte is {:02X}h", request_.data[0]),

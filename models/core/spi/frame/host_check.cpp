@@ -1,6 +1,6 @@
 #include "core/spi/frame/host_check.h"
 
-#include "core/text/units.h"
+#include "core/spi/frame/counted.h"
 
 #include <utility>
 
@@ -8,8 +8,7 @@ namespace flashvp::spi {
 namespace {
 
 std::string width_text(Width width) {
-    return fmt::format("{} lane{}{}", width.lanes, width.lanes == 1 ? "" : "s",
-                       width.double_rate ? " at double rate" : "");
+    return fmt::format("{}{}", counted(width.lanes, "lane"), width.double_rate ? " at double rate" : "");
 }
 
 /// Periods are whole picoseconds, so their frequencies are only good to a tenth of a megahertz.
@@ -61,9 +60,9 @@ std::string HostCheck::expectation() const {
     const Command& command = *unit_.request().command;
     const FrameShape& shape = unit_.shape();
     return fmt::format(
-        "the part expects {} address bytes{} and {} latency clocks{}", shape.address_bytes,
+        "the part expects {} address bytes{} and {}{}", shape.address_bytes,
         command.address_follows_mode && shape.address_bytes == 4 ? " (it is in 4-byte mode)" : "",
-        shape.latency(),
+        counted(shape.latency(), "latency clock"),
         command.latency.by.empty() ? "" : " (" + chip_.registers.describe(command.latency.by.front()) + ")");
 }
 
@@ -78,15 +77,14 @@ void HostCheck::check(Stage stage, Width width, unsigned left, HostUse host) {
         }
     } else if (stage == Stage::address && first(Rule::dummy_clocks)) {
         chip_.violation(Rule::dummy_clocks, 0,
-                        "the host stopped sending {} clocks before the end of the address of {}, so the part "
+                        "the host stopped sending {} before the end of the address of {}, so the part "
                         "took ones for the rest; {}",
-                        left, request.command->label, expectation());
+                        counted(left, "clock"), request.command->label, expectation());
     } else if ((stage == Stage::mode || stage == Stage::dummy) && host.receives &&
                first(Rule::dummy_clocks)) {
-        chip_.violation(
-            Rule::dummy_clocks, request.offset,
-            "the host began to read {} clocks before the data of {}, so it got the data shifted; {}", left,
-            request.command->label, expectation());
+        chip_.violation(Rule::dummy_clocks, request.offset,
+                        "the host began to read {} before the data of {}, so it got the data shifted; {}",
+                        counted(left, "clock"), request.command->label, expectation());
     } else if (takes_data && first(Rule::dummy_clocks)) {
         chip_.violation(Rule::dummy_clocks, request.offset,
                         "the host left the lines undriven in the data of {}, so the part took ones; {}",
@@ -113,10 +111,9 @@ void HostCheck::check_output(Width width, HostUse host) {
     sampled_ = true;
     if (const std::uint64_t late = std::exchange(skipped_clocks_, 0);
         late != 0 && first(Rule::dummy_clocks)) {
-        chip_.violation(
-            Rule::dummy_clocks, request.offset,
-            "the host began to read {} clocks after the data of {} began, so it lost the first bits; {}",
-            late, request.command->label, expectation());
+        chip_.violation(Rule::dummy_clocks, request.offset,
+                        "the host began to read {} after the data of {} began, so it lost the first bits; {}",
+                        counted(late, "clock"), request.command->label, expectation());
     }
 }
 

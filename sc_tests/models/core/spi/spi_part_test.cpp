@@ -1,0 +1,200 @@
+#include "core/part/part_data.h"
+#include "core/spi/description/description.h"
+#include "core/spi/read_setup.h"
+#include "models/core/spi/spi_host.h"
+#include "models/core/spi/spi_sheets.h"
+#include "support/errors.h"
+#include "support/files.h"
+
+#include <gmock/gmock.h>
+
+#include <map>
+
+namespace flashvp::test {
+namespace {
+
+TEST(SpiPart, EveryBuiltInPartHasASheet) {
+    std::vector<std::string> built_in;
+    for (const std::string& name : Part::builtin_names()) {
+        if (Part::load(name).interface() == Interface::spi) {
+            built_in.push_back(name);
+        }
+    }
+    std::vector<std::string> with_sheet;
+    for (const SpiSheet& sheet : spi_sheets()) {
+        with_sheet.push_back(sheet.name);
+    }
+    EXPECT_THAT(built_in, testing::UnorderedElementsAreArray(with_sheet));
+}
+
+TEST(SpiPart, HasTheOpcodesOfItsDocumentsAndLacksTheLookalikes) {
+    const std::string fl =
+        "03 13 0b 0c 3b 3c 6b 6c bb bc eb ec 0d 0e bd be ed ee 02 12 32 38 34 20 21 d8 dc 60 c7 75 7a 85 8a "
+        "06 04 05 07 35 "
+        "01 30 16 17 b9 14 15 41 43 4a 18 4b 42 2b 2f e0 e1 e2 e3 e4 a7 a6 e7 e8 e9 9f 90 ab 5a f0 ff";
+    const std::string common = "03 0b 3b 6b bb eb 02 20 52 d8 c7 60 06 04 05 01 5a 9f 66 b9 ab ";
+    const std::string wide = common + "13 0c 3c bc 6c ec 12 21 dc b7 35 f5 ";
+    const std::string winbond = common + "32 35 31 15 11 50 90 92 94 4b 48 42 44 36 39 3d 7e 98 77 75 7a ";
+    const std::map<std::string, std::pair<std::string, std::string>> opcodes{
+        {"at25bcm512b", {"03 0b 02 20 52 d8 60 c7 62 06 04 05 01 9b 77 9f 15 b9 ab", "3b 6b b0 f0 5a 33"}},
+        {"at25dq321",
+         {"03 0b 1b 3b 6b 02 a2 32 20 52 d8 60 c7 b0 d0 06 04 36 39 3c 33 34 35 9b 77 05 01 31 3f 3e f0 9f "
+          "b9 ab",
+          "bb eb 5a 66"}},
+        {"s25fl256s", {fl, "b7 52 66 99"}},
+        {"s25fl512s", {fl, "b7 52 66 99"}},
+        {"s25fs512s",
+         {"65 71 b7 66 82 75 85 b0 7a 8a b9 ab c0 d0 af 5a 19 fa fb fc fd ed",
+          "3b 6b 32 38 34 0d bd 3c 6c 0e be 16 17 14 15 90"}},
+        {"w25q128jv", {winbond, "38 c0 0d bd ed b7 13"}},
+        {"w25q128jv-im", {winbond + "38 ff c0 0d bd ed", "b7 13"}},
+        {"mx25l25635f", {wide + "5c 38 3e c8 c5 15 2b 2f b1 c1 90 af c0 b0 30 e9", "32 75"}},
+        {"is25wp256d",
+         {wide + "5c d7 32 34 0d bd ed 0e be ee 48 42 61 c0 63 65 81 83 85 82 16 17 18 68 62 64 4b 75 7a 29",
+          "e9"}},
+        {"mt25ql256",
+         {wide + "9e af 0d 3d bd 6d ed e7 a2 d2 32 38 34 3e 70 50 b5 b1 85 81 65 61 c8 c5 4b 42 e8 e5 e2 e3 "
+                 "e4 75 7a e9",
+          "5c"}}};
+    for (const auto& [name, lists] : opcodes) {
+        const Part part = Part::load(name);
+        for (const auto& [list, present] : {std::pair{lists.first, true}, {lists.second, false}}) {
+            for (std::size_t at = 0; at < list.size(); at += 3) {
+                const std::string opcode = list.substr(at, 2);
+                EXPECT_EQ(part.data().spi->commands[std::stoi(opcode, nullptr, 16)] != nullptr, present)
+                    << name << ' ' << opcode;
+            }
+        }
+    }
+}
+
+TEST(SpiPart, CypressIdCfiAgreesWithTheGeometry) {
+    for (const SpiSheet& sheet : spi_sheets()) {
+        if (sheet.id.front() != 0x01) {
+            continue;
+        }
+        SCOPED_TRACE(sheet.name);
+        const Bytes table = SpiHost(sheet.name).frame({0x9f}, 0x40);
+        const auto word = [&table](std::size_t at) { return std::uint64_t{table[at + 1]} << 8 | table[at]; };
+        EXPECT_EQ(std::string(&table[0x10], &table[0x13]), "QRY");
+        EXPECT_EQ(std::uint64_t{1} << table[0x27], sheet.size);
+        EXPECT_EQ(std::uint64_t{1} << table[0x2a], sheet.page);
+        std::uint64_t total = 0;
+        std::uint64_t sector = 0;
+        for (std::size_t region = 0; region < table[0x2c]; ++region) {
+            sector = word(0x2f + 4 * region) * 256;
+            total += (word(0x2d + 4 * region) + 1) * sector;
+        }
+        EXPECT_EQ(total, sheet.size);
+        EXPECT_EQ(sector, sheet.d8_size);
+    }
+}
+
+TEST(SpiPart, ABootReadFormatReadsTheArrayWithNoViolation) {
+    for (const SpiSheet& sheet : spi_sheets()) {
+        if (sheet.eb_latency == 0) {
+            continue;
+        }
+        SCOPED_TRACE(sheet.name);
+        FlashOptions options;
+        const Part part = Part::load(sheet.name);
+        SpiReadFormat format = prepare_read(part, 0xeb, true, 40 * nanosecond, options);
+        EXPECT_EQ(format.latency_clocks, sheet.eb_latency);
+        SpiHost host(part, options);
+        host.load(0, {0x12});
+        EXPECT_EQ(host.flash.plain_read(format).size, 0U) << "the frame changes the part's mode";
+        EXPECT_EQ(host.begin(0xeb, 0, 4).send({format.mode_bits}, 4).dummy(sheet.eb_latency - 2).finish(1, 4),
+                  Bytes{0x12});
+        format.opcode.reset();
+        EXPECT_EQ(host.flash.plain_read(format).size, 1U << 24);
+        EXPECT_EQ(host.broken(), Rules{});
+    }
+}
+
+TEST(SpiPart, KeepsNonVolatileStateBesideTheImage) {
+    const TempDir folder;
+    FlashOptions options;
+    options.image = folder.path("flash.bin");
+    {
+        SpiHost host("s25fl256s", options);
+        host.configure({0x42, 0x00, 0x00, 0x20, 0x5a});
+        host.configure({0xe3, 0x00, 0x02, 0x00, 0x00});
+        host.configure({0x01, 0x04, 0x03});
+    }
+    SpiHost host("s25fl256s", options);
+    EXPECT_EQ(host.frame({0x05}, 1), Bytes{0x04});
+    EXPECT_EQ(host.frame({0x35}, 1), Bytes{0x02}) << "FREEZE is volatile";
+    EXPECT_EQ(host.frame({0x4b, 0x00, 0x00, 0x20, 0x00}, 1), Bytes{0x5a});
+    EXPECT_EQ(host.frame({0xe2, 0x00, 0x02, 0x00, 0x00}, 1), Bytes{0x00});
+}
+
+TEST(SpiPart, AFileChangesWhatItExtendsAndItsMarks) {
+    const TempDir folder;
+    SpiHost host(folder.write("mine.toml", R"(
+        extends = "at25dq321"
+        size = "1MiB"
+        page_size = 64
+        id = "1f 45 01"
+        times.page_program.max = "4ms"
+        commands.1b = false
+        commands.81 = { like = "20" })"));
+    host.unprotect();
+    EXPECT_EQ(host.frame({0x9f}, 3), (Bytes{0x1f, 0x45, 0x01}));
+    host.program(0x10003f, {1, 2});
+    host.wait();
+    EXPECT_EQ(host.read(0, 1), Bytes{2});
+    host.configure({0x81, 0, 0, 0});
+    EXPECT_EQ(host.read(0, 1), Bytes{0xff});
+    host.frame({0x1b});
+    EXPECT_EQ(host.broken(), (Rules{"page-wrap", "unknown-command"}));
+    const Setting& times = host.flash.part().data().settings.at("times");
+    EXPECT_FALSE(times.at("page_program").at("max").unconfirmed());
+    EXPECT_TRUE(times.at("erase_4k").at("max").unconfirmed());
+}
+
+TEST(SpiPart, TheManualsExamplesWork) {
+    const std::string page = contents_of(source_path("docs/adding-a-part.md"));
+    const std::string opening = "```toml\n";
+    const TempDir folder;
+    int examples = 0;
+    for (std::size_t at = page.find(opening); at != std::string::npos;
+         at = page.find(opening, at), ++examples) {
+        at += opening.size();
+        SpiHost host(folder.write("example.toml", page.substr(at, page.find("```", at) - at)));
+        host.program(0, {0x12});
+        host.wait();
+        EXPECT_EQ(host.read(0, 1), Bytes{0x12});
+    }
+    EXPECT_EQ(examples, 3);
+}
+
+TEST(SpiPart, ErrorsNameTheLineTheKeyAndTheNearestChoice) {
+    const TempDir folder;
+    for (const auto& [line, key, cause] : std::vector<std::tuple<std::string, std::string, std::string>>{
+             {"page_sise = 256", "page_sise", "page_size"},
+             {"page_size = 300", "page_size", "power of two"},
+             {"id = \"ef 400\"", "id", "more than a byte"},
+             {"commands.0b.latncy = 6", "commands.0b.latncy", "commands.0b.latency"},
+             {"commands.0b.lanes = \"1-3-4\"", "commands.0b.lanes", "1-1-4"},
+             {"commands.xy.action = \"read\"", "commands.xy", "two hexadecimal digits"},
+             {"commands.81.action = \"erse\"", "commands.81.action", "'erase'"},
+             {"commands.81.like = \"81\"", "commands.81.like", "circle"},
+             {"commands.20.time = \"erase_4\"", "commands.20.time", "erase_4k"},
+             {"commands.20.size = \"2KiB\"", "commands.20.size", "4 KiB"},
+             {"commands.0b.latency = { by = \"drw\" }", "commands.0b.latency.by", "'drv'"},
+             {"registers.sr3.fields.x.bits = 2", "registers.sr3.fields.x", "wps"},
+             {"registers.sr3.fields.x.bits = 8", "registers.sr3.fields.x.bits", "from 7"},
+             {"accepted.busy = \"05 70\"", "accepted.busy", "no command 70"},
+             {"times.erase_4k.typ = 45", "times.erase_4k.typ", "unit"}}) {
+        const std::string path = folder.write("bad.toml", "extends = \"w25q128jv\"\n" + line);
+        for (const std::string& text : {std::string("bad.toml:2"), key, cause}) {
+            EXPECT_TRUE(fails_with([&path] { Part::load(path); }, text));
+        }
+    }
+    FlashOptions options;
+    options.registers["wsp"] = 1;
+    EXPECT_TRUE(fails_with([&options] { SpiHost("w25q128jv", options).wait(); }, "wsp"));
+}
+
+}  // namespace
+}  // namespace flashvp::test
