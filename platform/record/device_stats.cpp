@@ -39,6 +39,11 @@ void DeviceRecorder::add_flash(const Flash& flash) {
     device(flash.name()).flash = &flash;
 }
 
+bool DeviceRecorder::is_busy_at(Picoseconds time) const {
+    return std::any_of(devices_.begin(), devices_.end(),
+                       [time](const Device& each) { return each.is_busy_at(time); });
+}
+
 void DeviceRecorder::close(Picoseconds end) {
     for (Device& each : devices_) {
         each.end_busy_time(end);
@@ -100,7 +105,7 @@ void DeviceRecorder::on_phase(const PhaseEvent& event) {
 
 void DeviceRecorder::on_access(const AccessEvent& event) {
     Device& target = device(event.device);
-    if (!event.write && event.start >= target.busy_from && event.start < target.busy_until) {
+    if (target.is_busy_at(event.start)) {
         return;  // a poll
     }
     AccessStats& accesses = event.write ? target.writes : target.reads;

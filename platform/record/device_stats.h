@@ -32,7 +32,8 @@ struct OperationStats {
 struct DeviceStats {
     std::string name;
 
-    AccessStats reads;  ///< Without polls of a busy part, most of which fast timing skips.
+    // Polls of a busy part are left out, since fast timing skips most of them.
+    AccessStats reads;
     AccessStats writes;
     Picoseconds first_access = never;
     Picoseconds last_access_end = 0;
@@ -67,6 +68,8 @@ public:
     explicit DeviceRecorder(bool with_traffic = true) : with_traffic_(with_traffic) {}
 
     void add_flash(const Flash& flash);
+    /// Whether the latest operation of some flash covers this time.
+    bool is_busy_at(Picoseconds time) const;
     /// Ends the record at this time.
     void close(Picoseconds end);
     /// Flashes first, then the others as they appeared.
@@ -85,6 +88,7 @@ private:
         OperationKind busy_with{};
         bool booked = true;
 
+        bool is_busy_at(Picoseconds time) const { return time >= busy_from && time < busy_until; }
         void end_busy_time(Picoseconds time);
     };
 

@@ -14,6 +14,12 @@ FunctionStall& StallProfile::function(std::uint64_t pc) {
     return *cached.function;
 }
 
+bool StallProfile::polls(const CpuAccess& access) const {
+    const bool repeats = access.kind == CpuAccess::Kind::load && access.pc == last_data_.pc &&
+                         access.address == last_data_.address;
+    return repeats || is_busy_(access.start);
+}
+
 void StallProfile::on_access(const CpuAccess& access) {
     FunctionStall& stalled = function(access.pc);
     if (access.kind == CpuAccess::Kind::fetch) {
@@ -21,9 +27,8 @@ void StallProfile::on_access(const CpuAccess& access) {
         counted_until_ += access.stall;
         return;
     }
-    const bool polls = access.kind == CpuAccess::Kind::load && access.pc == last_data_.pc &&
-                       access.address == last_data_.address;
-    if (polls && access.start > counted_until_) {
+    if (access.start > counted_until_ && access.start - counted_until_ <= longest_poll_gap_ &&
+        polls(access)) {
         stalled.polling += access.start - counted_until_;
     }
     stalled.data += access.stall;

@@ -6,6 +6,8 @@
 namespace flashvp {
 namespace {
 
+constexpr unsigned longest_poll_cycles = 100;
+
 void probe_region(Simulation& simulation, CpuProbe& probe, const Region& region) {
     Cpu* cpu = simulation.cpu();
     if (cpu != nullptr && region.size != 0) {
@@ -42,7 +44,9 @@ const DeviceStats* RunRecord::device(std::string_view name) const {
 
 Statistics::Statistics(Simulation& simulation)
     : board_(simulation.board()),
-      stalls_([&simulation](std::uint64_t pc) { return simulation.function_at(pc); }) {
+      stalls_([&simulation](std::uint64_t pc) { return simulation.function_at(pc); },
+              [this](Picoseconds time) { return devices_.is_busy_at(time); },
+              longest_poll_cycles * period_of(board_.cpu_hertz)) {
     for (const Memory memory : flash_memories) {
         if (const Flash* flash = simulation.flash(memory)) {
             devices_.add_flash(*flash);

@@ -140,7 +140,8 @@ private:
             }
         }
         for (const Row* best : results.fastest(1)) {
-            log::info("fastest: {} in {}", results.label(*best), format_time(results.time(*best)));
+            log::info("fastest{}: {} in {}", results.table().rows.size() < plan_.points() ? " so far" : "",
+                      results.label(*best), format_time(results.time(*best)));
         }
         return failed.empty();
     }

@@ -36,8 +36,8 @@ void Traffic::attach(Simulation& simulation, Observer& observer) {
 void Traffic::log_summary() const {
     for (std::size_t i = 0; i < initiators_.size(); ++i) {
         const TrafficTotals& totals = initiators_[i]->totals();
-        log::info("{}: {} reads, {} bytes, by {}", plans_[i].name, totals.reads, totals.bytes,
-                  format_time(totals.end));
+        log::info("{}: {} read{} ({}), the last ending at {}", plans_[i].name, totals.reads,
+                  totals.reads == 1 ? "" : "s", format_size(totals.bytes), format_time(totals.end));
     }
 }
 

@@ -60,7 +60,8 @@ TEST(DeviceRecorder, PollsAreBusyTimeAndASuspendIsNot) {
 }
 
 TEST(StallProfile, ChargesEachFunctionOnce) {
-    StallProfile profile([](std::uint64_t pc) { return pc < 0x100 ? "poll" : ""; });
+    StallProfile profile([](std::uint64_t pc) { return pc < 0x100 ? "poll" : ""; },
+                         [](Picoseconds time) { return time > 20'000; }, 1000);
     using Kind = CpuAccess::Kind;
     profile.on_access({Kind::load, 0x10, 0x4000, 2, 0, 100});
     profile.on_access({Kind::fetch, 0x14, 0x14, 4, 110, 7});
@@ -68,11 +69,15 @@ TEST(StallProfile, ChargesEachFunctionOnce) {
     profile.on_skipped_polls({Kind::load, 0x10, 0x4000, 2, 237, 5000});
     profile.on_access({Kind::load, 0x10, 0x4000, 2, 5267, 100});
     profile.on_access({Kind::store, 0x2010, 0x4000, 2, 9000, 60});
+    // The same load after other work, and then a loop of two accesses while a flash is busy.
+    profile.on_access({Kind::load, 0x2014, 0x4000, 2, 9100, 100});
+    profile.on_access({Kind::load, 0x2014, 0x4000, 2, 19'900, 100});
+    profile.on_access({Kind::store, 0x2010, 0x4000, 2, 20'030, 60});
 
     const std::vector<FunctionStall> functions = profile.functions();
     ASSERT_EQ(functions.size(), 2);
     EXPECT_THAT(functions[0], testing::FieldsAre("poll", 7, 300, 5060));
-    EXPECT_THAT(functions[1], testing::FieldsAre("(no symbol)", 0, 60, 0));
+    EXPECT_THAT(functions[1], testing::FieldsAre("(no symbol)", 0, 320, 30));
 }
 
 }  // namespace

@@ -65,6 +65,16 @@ TEST(Stats, InPlaceCodeTakesOneCycleAnInstructionPlusItsStalls) {
     EXPECT_THAT(stats["functions"].dump(), HasSubstr("load_image"));
 }
 
+TEST(Stats, FastTimingGivesTheFiguresOfAccurateTiming) {
+    const Words board = Words{source_path("vp_configs/default.toml")} +
+                        settings({"spi_flash.busy_scale=0.1", "cfi_flash.busy_scale=0.1"});
+    const json fast = stats_of(board + Words{"--timing", "fast"});
+    const json accurate = stats_of(board + Words{"--timing", "accurate"});
+    EXPECT_EQ(fast["devices"], accurate["devices"]);
+    const double stall_ns = accurate["flash_stall_ns"];
+    EXPECT_NEAR(fast["flash_stall_ns"], stall_ns, stall_ns / 100);
+}
+
 TEST(Stats, AreWrittenHoweverTheRunEnds) {
     const TempDir dir;
     EXPECT_EQ(stats_of({study_path("xip"), "--max-time", "1ms"}, 4)["milestones"][1]["time_ns"], nullptr);
