@@ -15,10 +15,13 @@ SpiPinTiming read_spi_pin_timing(const Setting& pins) {
     timing.clock_high = pins.time_or("clock_high", 0);
     timing.clock_low = pins.time_or("clock_low", 0);
     timing.output_valid = pins.time_or("output_valid", 0);
+    timing.output_valid_ddr = pins.time_or("output_valid_ddr", timing.output_valid);
     timing.output_hold = pins.time_or("output_hold", 0);
     timing.output_disable = pins.time_or("output_disable", 0);
     timing.wp_setup = pins.time_or("wp_setup", 0);
     timing.wp_hold = pins.time_or("wp_hold", 0);
+    timing.hold_setup = pins.time_or("hold_setup", 0);
+    timing.hold_hold = pins.time_or("hold_hold", 0);
     timing.reset_pulse = pins.time_or("reset_pulse", 0);
     timing.has_hold = pins.boolean_or("has_hold", timing.has_hold);
     timing.has_reset = pins.boolean_or("has_reset", timing.has_reset);

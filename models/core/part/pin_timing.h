@@ -17,10 +17,13 @@ struct SpiPinTiming {
     Picoseconds clock_high = 0;
     Picoseconds clock_low = 0;
     Picoseconds output_valid = 0;
+    Picoseconds output_valid_ddr = 0;  ///< `output_valid` if the part gives none.
     Picoseconds output_hold = 0;
     Picoseconds output_disable = 0;
     Picoseconds wp_setup = 0;
     Picoseconds wp_hold = 0;
+    Picoseconds hold_setup = 0;  ///< This and the next: of HOLD#, around a rising SCK.
+    Picoseconds hold_hold = 0;
     Picoseconds reset_pulse = 0;
     bool has_hold = true;    ///< IO3 is HOLD# while it carries no data.
     bool has_reset = false;  ///< The part has a RESET# pin.

@@ -106,8 +106,11 @@ module flashvp_link #(
   `define FLASHVP_WAKE (PARALLEL != 0 || ZeroDelay == 0 ? `FLASHVP_TICKS : 64'd0)
 `endif
 
+  // It stays the same when the wires only follow the flash's own data, which saves a step for each bit.
+  wire [63:0] from_host = pins ^ {48'd0, level};
+
   /* verilator lint_off BLKSEQ */
-  always @(pins or `FLASHVP_WAKE) begin : step
+  always @(from_host or driven or `FLASHVP_WAKE) begin : step
     longint unsigned result = flashvp_step(flash, `FLASHVP_TICKS, pins);
     answer <= result;
     if (result[Failed:Wake] != 0) begin

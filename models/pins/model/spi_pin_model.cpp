@@ -1,10 +1,10 @@
 #include "pins/model/spi_pin_model.h"
 
 #include "core/die/die.h"
-#include "core/die/wire_probe.h"
 #include "core/part/part_data.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace flashvp {
 namespace {
@@ -28,20 +28,23 @@ void SpiPinModel::set_inputs(Picoseconds now, const SpiPinInputs& inputs) {
     if (!options_.zero_delay && lines != lines_) {
         checks_.data_changed(now, lines ^ lines_);
     }
+    const bool wp_low = !inputs.wp_n.value_or((lines & io2) != 0);
+    const bool hold_low = !inputs.hold_n.value_or((lines & io3) != 0);
     // In the bulk of a frame only SCK and the data move.
-    const bool quiet = inputs.cs_n == inputs_.cs_n && inputs.reset_n == inputs_.reset_n && wp_high_ &&
-                       !held_ && (lines & lines_ & (io2 | io3)) == (io2 | io3) &&
-                       inputs.wp_n.value_or(true) && inputs.hold_n.value_or(true);
+    const bool quiet = inputs.cs_n == wires_.cs_n && inputs.reset_n == reset_n_ &&
+                       (roles_off_ || !(wp_low || hold_low || roles_in_use_));
     if (!quiet) {
-        follow_controls(now, inputs, lines);
+        follow_controls(now, inputs, wp_low, hold_low);
     }
-    if (selected_ && inputs.sck != inputs_.sck) {
+    if (selected_ && inputs.sck != wires_.sck) {
         clock(now, inputs, lines);
-        if (!quiet && !inputs.sck) {
-            follow_hold(now, inputs, lines);
+        if (!inputs.sck) {
+            follow_hold(now);
         }
     }
-    inputs_ = inputs;
+    wires_.cs_n = inputs.cs_n;
+    wires_.sck = inputs.sck;
+    wires_.host = inputs.host;
     lines_ = lines;
     show_wires(now);
 }
@@ -51,17 +54,17 @@ Picoseconds SpiPinModel::power_cycle(Picoseconds now) {
     return core_.power_cycle(now);
 }
 
-void SpiPinModel::follow_controls(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines) {
-    if (timing_.has_reset && inputs.reset_n != inputs_.reset_n) {
+void SpiPinModel::follow_controls(Picoseconds now, const SpiPinInputs& inputs, bool wp_low, bool hold_low) {
+    if (std::exchange(reset_n_, inputs.reset_n) != inputs.reset_n && timing_.has_reset) {
         follow_reset(now, inputs.reset_n);
     }
     if (selected_ && inputs.cs_n) {
         deselect(now);
     }
-    const SpiPinRoles roles = core_.pin_roles();
-    follow_io3_reset(now, roles.io3_is_reset && (lines & io3) == 0);
+    const SpiPinRoles roles = wp_low || hold_low ? core_.pin_roles() : SpiPinRoles{};
+    follow_io3_reset(now, roles.io3_is_reset && hold_low);
 
-    const bool wp_high = inputs.wp_n.value_or(!roles.io2_is_wp || (lines & io2) != 0);
+    const bool wp_high = !wp_low || !(roles.io2_is_wp || inputs.wp_n.has_value());
     if (wp_high != wp_high_) {
         wp_high_ = wp_high;
         core_.set_wp_pin(now, wp_high);
@@ -69,12 +72,18 @@ void SpiPinModel::follow_controls(Picoseconds now, const SpiPinInputs& inputs, s
             checks_.wp_changed(now);
         }
     }
-    if (inputs_.cs_n && !inputs.cs_n && reset_since_ == never) {
+    if (wires_.cs_n && !inputs.cs_n && reset_since_ == never) {
         select(now);
     }
-    if (selected_ && !inputs_.sck) {
-        follow_hold(now, inputs, lines);
+    const bool hold_asked = selected_ && hold_low && roles.io3_is_hold;
+    if (std::exchange(hold_asked_, hold_asked) != hold_asked && selected_ && !options_.zero_delay) {
+        checks_.hold_changed(now);
     }
+    if (!wires_.sck) {
+        follow_hold(now);
+    }
+    roles_in_use_ = wp_low || hold_low;
+    roles_off_ = selected_ && !roles.io2_is_wp && !roles.io3_is_hold && !roles.io3_is_reset && !inputs.wp_n;
 }
 
 void SpiPinModel::follow_reset(Picoseconds now, bool reset_n) {
@@ -107,12 +116,10 @@ void SpiPinModel::follow_io3_reset(Picoseconds now, bool asserted) {
 }
 
 // HOLD# takes effect, and ends, only while SCK is low.
-void SpiPinModel::follow_hold(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines) {
-    const bool low = !inputs.hold_n.value_or((lines & io3) != 0);
-    const bool held = low && core_.pin_roles().io3_is_hold;
-    if (held != held_) {
-        held_ = held;
-        drive(now, held ? SpiLines{} : core_lines_);
+void SpiPinModel::follow_hold(Picoseconds now) {
+    if (hold_asked_ != held_) {
+        held_ = hold_asked_;
+        drive(now, held_ ? SpiLines{} : core_lines_);
     }
 }
 
@@ -121,6 +128,7 @@ void SpiPinModel::select(Picoseconds now) {
         checks_.selected(now);
     }
     selected_ = true;
+    double_rate_ = false;
     clocked_ = false;
     clocked_in_hold_ = false;
     contention_reported_ = false;
@@ -152,7 +160,9 @@ void SpiPinModel::clock(Picoseconds now, const SpiPinInputs& inputs, std::uint8_
     }
     clocked_ |= inputs.sck;
     if (!options_.zero_delay) {
-        checks_.clocked(now, inputs.sck, core_.sampled_lines(inputs.sck));
+        const std::uint8_t sampled = core_.sampled_lines(inputs.sck);
+        double_rate_ |= !inputs.sck && sampled != 0;
+        checks_.clocked(now, inputs.sck, sampled);
     }
     // Lines change hands at falling edges, so only what is left at the rising edge is contention.
     if (const unsigned both = inputs.host.driven & target_.driven & output_.driven; both != 0 && inputs.sck) {
@@ -164,7 +174,9 @@ void SpiPinModel::clock(Picoseconds now, const SpiPinInputs& inputs, std::uint8_
 
 void SpiPinModel::abandon_frame(Picoseconds now) {
     selected_ = false;
+    hold_asked_ = false;
     held_ = false;
+    roles_off_ = false;
     core_lines_ = {};
     drive(now, core_lines_);
 }
@@ -204,7 +216,8 @@ void SpiPinModel::schedule(Picoseconds now, const PinOutput& target) {
         const std::uint16_t moving = (target.level ^ target_.level) | (target.driven & ~target_.driven);
         changes_.push_back({now + timing_.output_hold, {target_.level, target.driven, moving}});
     }
-    changes_.push_back({std::max(last, now + timing_.output_valid), target});
+    const Picoseconds valid = double_rate_ ? timing_.output_valid_ddr : timing_.output_valid;
+    changes_.push_back({std::max(last, now + valid), target});
 }
 
 void SpiPinModel::take_next_change() {
@@ -214,11 +227,10 @@ void SpiPinModel::take_next_change() {
     show_wires(change.time);
 }
 
-void SpiPinModel::show_wires(Picoseconds now) const {
+void SpiPinModel::show_wires(Picoseconds now) {
     if (die_.probe != nullptr) {
-        const SpiLines part{static_cast<std::uint8_t>(output_.level),
-                            static_cast<std::uint8_t>(output_.driven)};
-        die_.probe->on_wires(now, SpiWireState{inputs_.cs_n, inputs_.sck, inputs_.host, part});
+        wires_.part = {static_cast<std::uint8_t>(output_.level), static_cast<std::uint8_t>(output_.driven)};
+        die_.probe->on_wires(now, wires_);
     }
 }
 

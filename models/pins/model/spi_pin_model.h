@@ -3,6 +3,7 @@
 #include <flashvp/core/spi_nor.h>
 #include <flashvp/pins/pin_options.h>
 
+#include "core/die/wire_probe.h"
 #include "core/part/pin_timing.h"
 #include "pins/model/pin_output.h"
 #include "pins/model/spi_timing_checks.h"
@@ -17,7 +18,7 @@ struct SpiPinInputs {
     bool sck = false;
     bool reset_n = true;
     SpiLines host;  ///< The lines that it does not drive are pulled up.
-    /// If set, a wire of its own takes the role from IO2 or IO3.
+    /// If set, these stand for IO2 and IO3 wherever those carry no data: as WP#, and as HOLD# or RESET#.
     std::optional<bool> wp_n;
     std::optional<bool> hold_n;
 };
@@ -48,10 +49,10 @@ private:
         PinOutput output;
     };
 
-    void follow_controls(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines);
+    void follow_controls(Picoseconds now, const SpiPinInputs& inputs, bool wp_low, bool hold_low);
     void follow_reset(Picoseconds now, bool reset_n);
     void follow_io3_reset(Picoseconds now, bool asserted);
-    void follow_hold(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines);
+    void follow_hold(Picoseconds now);
     void select(Picoseconds now);
     void deselect(Picoseconds now);
     void clock(Picoseconds now, const SpiPinInputs& inputs, std::uint8_t lines);
@@ -61,7 +62,7 @@ private:
     void drive(Picoseconds now, SpiLines lines);
     void schedule(Picoseconds now, const PinOutput& target);
     void take_next_change();
-    void show_wires(Picoseconds now) const;
+    void show_wires(Picoseconds now);
 
     SpiNor& core_;
     Die& die_;
@@ -70,12 +71,17 @@ private:
     const bool four_state_;
     SpiTimingChecks checks_;
 
-    SpiPinInputs inputs_;
+    SpiWireState wires_;
+    bool reset_n_ = true;
     std::uint8_t lines_ = 0xf;  // as the part sees them
     bool selected_ = false;
+    bool hold_asked_ = false;
     bool held_ = false;
     bool wp_high_ = true;
-    bool clocked_ = false;  // this and the next two: in this frame
+    bool roles_in_use_ = false;  // IO2 or IO3 is low, or was at the last call
+    bool roles_off_ = false;     // this and the next four: in this frame
+    bool double_rate_ = false;
+    bool clocked_ = false;
     bool clocked_in_hold_ = false;
     bool contention_reported_ = false;
     Picoseconds reset_since_ = never;

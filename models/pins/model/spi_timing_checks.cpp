@@ -22,6 +22,8 @@ SpiTimingChecks::SpiTimingChecks(const Reporter& reporter, const SpiPinTiming& t
       clock_low_{"with SCK low", "clock low time", timing.clock_low},
       wp_setup_{"from a change of WP# to a register write", "WP# setup", timing.wp_setup},
       wp_hold_{"from a register write to a change of WP#", "WP# hold", timing.wp_hold},
+      hold_setup_{"from a change of HOLD# to SCK rising", "HOLD# setup", timing.hold_setup},
+      hold_hold_{"from SCK rising to a change of HOLD#", "HOLD# hold", timing.hold_hold},
       reset_pulse_{"with RESET# low", "reset pulse width", timing.reset_pulse} {}
 
 void SpiTimingChecks::selected(Picoseconds now) {
@@ -51,6 +53,7 @@ void SpiTimingChecks::clocked(Picoseconds now, bool rising, std::uint8_t sampled
             cs_setup_.check(reporter_, selected_at_, now);
         }
         clock_low_.check(reporter_, fell_at_, now);
+        hold_setup_.check(reporter_, hold_changed_at_, now);
         rose_at_ = now;
     } else {
         clock_high_.check(reporter_, rose_at_, now);
@@ -86,6 +89,11 @@ void SpiTimingChecks::data_changed(Picoseconds now, std::uint8_t lines) {
 void SpiTimingChecks::wp_changed(Picoseconds now) {
     wp_hold_.check(reporter_, register_written_at_, now);
     wp_changed_at_ = now;
+}
+
+void SpiTimingChecks::hold_changed(Picoseconds now) {
+    hold_hold_.check(reporter_, rose_at_, now);
+    hold_changed_at_ = now;
 }
 
 void SpiTimingChecks::reset_ended(Picoseconds start, Picoseconds now) {

@@ -20,13 +20,15 @@ public:
     void clocked(Picoseconds now, bool rising, std::uint8_t sampled);
     void data_changed(Picoseconds now, std::uint8_t lines);
     void wp_changed(Picoseconds now);
+    /// Inside a frame, while IO3 means HOLD#.
+    void hold_changed(Picoseconds now);
     void reset_ended(Picoseconds start, Picoseconds now);
 
 private:
     const Reporter& reporter_;
     const TimingLimit cs_setup_, cs_hold_, cs_high_after_read_, cs_high_after_write_;
     const TimingLimit data_setup_, data_hold_, clock_high_, clock_low_;
-    const TimingLimit wp_setup_, wp_hold_, reset_pulse_;
+    const TimingLimit wp_setup_, wp_hold_, hold_setup_, hold_hold_, reset_pulse_;
 
     Picoseconds selected_at_ = never;
     Picoseconds deselected_at_ = never;
@@ -34,6 +36,7 @@ private:
     Picoseconds fell_at_ = never;
     Picoseconds sampled_at_ = never;
     Picoseconds wp_changed_at_ = never;
+    Picoseconds hold_changed_at_ = never;
     Picoseconds register_written_at_ = never;
     std::array<Picoseconds, 4> changed_at_{never, never, never, never};
     std::uint64_t clocks_ = 0;

@@ -56,11 +56,18 @@ class HdlSpiFlash final : public HdlFlash {
 public:
     explicit HdlSpiFlash(const HdlSettings& settings)
         : HdlFlash(settings),
-          model_(static_cast<SpiNor&>(flash()), pin_options_of(settings), settings.four_state) {}
+          model_(static_cast<SpiNor&>(flash()), pin_options_of(settings), settings.four_state),
+          sees_open_lines_(settings.four_state) {}
 
     std::uint64_t step(std::uint64_t ticks, std::uint64_t pins, std::uint16_t clashing) noexcept override {
-        return step_model(model_, ticks, pins, clashing, [pins](std::uint16_t driven) {
+        if (!sees_open_lines_) {
+            look_for_pull_up(ticks, pins);
+        }
+        return step_model(model_, ticks, pins, clashing, [this, pins](std::uint16_t driven) {
             SpiPinInputs inputs;
+            if (!sees_open_lines_) {
+                inputs.wp_n = inputs.hold_n = true;
+            }
             inputs.host = {static_cast<std::uint8_t>(pins & 0xf), static_cast<std::uint8_t>(driven & 0xf)};
             inputs.cs_n = control(pins, 0);
             inputs.reset_n = control(pins, 1);
@@ -70,7 +77,27 @@ public:
     }
 
 private:
+    // Verilator drops the module's pull-ups when its ports are bits of a vector, and shows open lines as 0.
+    void look_for_pull_up(std::uint64_t ticks, std::uint64_t pins) {
+        constexpr std::uint64_t io3 = 1 << 3;
+        const bool selected = !control(pins, 0);
+        if (std::exchange(selected_, selected) || !selected) {
+            return;
+        }
+        sees_open_lines_ = (pins & io3) != 0;
+        if (!sees_open_lines_ && ticks != 0 && !std::exchange(warned_, true)) {
+            BenchLog::print("warning",
+                            flash().name() +
+                                ": IO3 is low as CS# falls. It is taken as open, and HOLD# and WP# as high, "
+                                "until a frame starts with IO3 high. If it is open, declare the data lines "
+                                "tri1; if the host drives it low, a real part may ignore the frame");
+        }
+    }
+
     SpiPinModel model_;
+    bool sees_open_lines_;
+    bool selected_ = false;
+    bool warned_ = false;
 };
 
 class HdlCfiFlash final : public HdlFlash {

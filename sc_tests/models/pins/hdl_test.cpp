@@ -96,11 +96,11 @@ protected:
         return run_here({"vvp", "bench.vvp"});
     }
 
-    void check_timed_bench(Words command) const {
+    void check_timed_bench(Words command, const testing::Matcher<std::string>& warnings) const {
         const Outcome clean = run_here(command);
         EXPECT_EQ(clean.status, 0);
         EXPECT_THAT(clean.out, StartsWith(timed_results + "violations 0 0 0\n"));
-        EXPECT_EQ(clean.err, "");
+        EXPECT_THAT(clean.err, warnings);
         EXPECT_EQ(contents_of(path("boot.bin")).substr(0x10, 4), "\xca\xfe\xf0\x0d");
 
         command.insert(command.end(), {"+faults", "+data=other.hex"});
@@ -123,12 +123,13 @@ private:
 
 TEST_F(Hdl, IcarusRunsTheTimedBench) {
     compile_for_icarus({bench("timed_bench.sv")});
-    check_timed_bench({"vvp", "bench.vvp"});
+    check_timed_bench({"vvp", "bench.vvp"}, "");
 }
 
 TEST_F(Hdl, VerilatorRunsTheTimedBench) {
     verilate({"--binary", bench("timed_bench.sv")});
-    check_timed_bench({"obj_dir/Vtimed_bench"});
+    // The bench leaves bits of a vector open, which Verilator shows as 0.
+    check_timed_bench({"obj_dir/Vtimed_bench"}, HasSubstr("declare the data lines tri1"));
 }
 
 TEST_F(Hdl, IcarusRunsTheCycleBench) {

@@ -220,6 +220,41 @@ TEST(SpiPins, HoldPausesAFrameAndFloatsTheOutput) {
     EXPECT_THAT(host.heard.rules(), IsEmpty());
 }
 
+// S25FL-S: HOLD# must be steady for 3 ns on each side of a rising edge.
+TEST(SpiPins, HoldHasSetupAndHoldTimes) {
+    for (const Picoseconds time : {3000, 2999}) {
+        SpiPinHost host("s25fl128s");
+        host.select();
+        host.pins.sck = true;
+        host.hold(time);
+        host.pins.hold_n = false;
+        host.hold(host.half);
+        host.pins.sck = false;
+        host.hold(host.half);
+        host.pins.hold_n = true;
+        host.hold(time);
+        host.pins.sck = true;
+        host.hold(host.half);
+        EXPECT_EQ(host.heard.rules(), std::vector<std::string>(time == 3000 ? 0 : 2, "pin-timing"));
+    }
+}
+
+// S25FL-S: tV is 6.5 ns at double rate, against 7.65 ns at single rate.
+TEST(SpiPins, DoubleRateDataHasItsOwnValidTime) {
+    SpiPinHost host("s25fl128s", with_quad_bit());
+    host.select();
+    host.send({0xed});
+    host.double_rate = true;
+    host.edge(host.pins.host);
+    host.send({0, 1, 0, 0}, 4);
+    host.idle(6);
+    host.pins.sck = true;
+    host.hold(6499);
+    EXPECT_EQ(host.wires() & 0xf, 0x1U);
+    host.hold(1);
+    EXPECT_EQ(host.wires() & 0xf, 0x2U);
+}
+
 TEST(SpiPins, HoldMeansNothingOnceQuadIsEnabled) {
     SpiPinHost host("s25fl128s", with_quad_bit());
     host.pins.hold_n = false;

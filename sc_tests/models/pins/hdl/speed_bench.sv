@@ -20,7 +20,8 @@ module speed_bench #(
   reg [11:0] position = FrameClocks;
   reg [31:0] command = 0, checksum = 0, clocks = 0, wanted;
   reg [7:0] page = 0;
-  wire io0 = command[31], io1;
+  wire io0 = command[31];
+  wire io1;
 
   initial if (!$value$plusargs("clocks=%d", wanted)) wanted = 100000;
 
