@@ -20,6 +20,14 @@ constexpr Target targets[] = {{"cfi", cfi_nor},    {"gdb", gdb},         {"image
                               {"spi", spi_nor},    {"state", state_file}};
 const Target* chosen_target = nullptr;
 
+void try_input(std::string_view input) {
+    try {
+        chosen_target->run(input);
+    } catch (const Error& error) {
+        require(*error.what() != '\0', "an error has a message");
+    }
+}
+
 }  // namespace
 
 void require(bool holds, const char* what) {
@@ -40,16 +48,13 @@ extern "C" int LLVMFuzzerInitialize(int* argc, char*** argv) {
     }
     require(chosen_target != nullptr, "the first argument names a target, such as --cfi");
     log::set_level(log::Level::off);
+    try_input("");  // Loads the parts before libFuzzer starts its clock.
     return 0;
 }
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-    try {
-        chosen_target->run({reinterpret_cast<const char*>(data), size});
-    } catch (const Error& error) {
-        require(*error.what() != '\0', "an error has a message");
-    }
+    try_input({reinterpret_cast<const char*>(data), size});
     return 0;
 }
 

@@ -1,32 +1,29 @@
-#include <flashvp/core/error.h>
-
 #include "core/cfi/cfi_part.h"
 #include "core/part/part_data.h"
 #include "core/part/part_file.h"
 #include "fuzz/targets.h"
 
+#include <map>
+#include <string>
 #include <vector>
 
 namespace flashvp::fuzz {
 namespace {
 
-Part cut_down(const Part& part) {
-    PartKeys keys = find_part_keys(part.name());
-    keys.settings.assign("size=1MiB", "fuzz");
-    try {
-        return part.size() > 1 << 20 ? make_part(std::move(keys)) : part;
-    } catch (const Error&) {
-        return part;  // Its other keys depend on its size.
+Part cut_down(const std::string& name) {
+    constexpr std::uint64_t small_size = 1 << 20;
+    PartKeys keys = find_part_keys(name);
+    if (keys.settings.at("size").size() > small_size) {
+        keys.settings.assign("size=" + std::to_string(small_size), "fuzz");
     }
+    return make_part(std::move(keys));
 }
 
-std::vector<Part> small_parts(Interface interface) {
-    std::vector<Part> parts;
+std::map<Interface, std::vector<Part>> small_parts() {
+    std::map<Interface, std::vector<Part>> parts;
     for (const std::string& name : Part::builtin_names()) {
-        const Part part = Part::load(name);
-        if (part.interface() == interface) {
-            parts.push_back(cut_down(part));
-        }
+        const Part part = cut_down(name);
+        parts[part.interface()].push_back(part);
     }
     return parts;
 }
@@ -34,9 +31,8 @@ std::vector<Part> small_parts(Interface interface) {
 }  // namespace
 
 const Part& small_part(Interface interface, std::uint8_t choice) {
-    static const std::vector<Part> serial = small_parts(Interface::spi);
-    static const std::vector<Part> parallel = small_parts(Interface::parallel);
-    const std::vector<Part>& parts = interface == Interface::spi ? serial : parallel;
+    static const std::map<Interface, std::vector<Part>> all = small_parts();
+    const std::vector<Part>& parts = all.at(interface);
     return parts[choice % parts.size()];
 }
 
