@@ -34,6 +34,7 @@ public:
           nor_(std::move(nor)),
           reporter_(nor_->die().reporter),
           config_(config),
+          bus_timing_(nor_->timing()),
           timing_(array_read_timing(nor_->timing(), config)),
           change_("follow_part", [this] { follow_part(); }) {}
 
@@ -42,7 +43,9 @@ public:
         nor_->deselect();
         const Picoseconds now = scale().now();
         nor_->advance(now);
+        next_change_ = nor_->next_change();
         expect_change(now);
+        next_change_ = 0;  // The caller may reset the part.
         return *nor_;
     }
 
@@ -79,14 +82,6 @@ public:
     }
 
 private:
-    /// The bytes of one device cycle that an access covers.
-    struct Cycle {
-        std::uint64_t address;
-        std::uint8_t* data;
-        std::uint32_t first;
-        std::uint32_t count;
-    };
-
     bool try_direct_reads(Picoseconds now) {
         if (!direct_.active() && !reporter_.wants_traffic() && nor_->die().probe == nullptr &&
             !module_.held_in_reset()) {
@@ -99,84 +94,97 @@ private:
     }
 
     [[gnu::noinline]] void serve_by_cycles(Access& access) {
-        const std::uint64_t violations = reporter_.violation_count();
         if (module_.held_in_reset()) {
             ignore_cycles(access);
-        } else if (access.write) {
+            return;
+        }
+        const std::uint64_t violations = reporter_.violation_count();
+        AccessHints* hints = nullptr;
+        if (access.write) {
             write_cycles(access);
+            hints = next_change_ != never ? access.hints() : nullptr;
         } else {
-            read_cycles(access);
+            hints = access.hints();
+            read_cycles(access, hints != nullptr && hints->instruction_fetch);
         }
         if (!config_.keep_selected) {
             nor_->deselect();
         }
-        const Picoseconds change = nor_->next_change();
-        if (change != never && reporter_.violation_count() == violations) {
-            if (AccessHints* hints = access.hints()) {
-                hints->operation_until = change;
-            }
+        if (hints != nullptr && next_change_ != never && reporter_.violation_count() == violations) {
+            hints->operation_until = next_change_;
         }
     }
 
-    Cycle cycle_at(const Access& access, std::uint32_t done) const {
-        const std::uint64_t offset = access.offset + done;
-        const std::uint32_t unit = 1U << timing_.unit_shift;
-        const auto first = static_cast<std::uint32_t>(offset & (unit - 1));
-        return {offset >> timing_.unit_shift, access.data + done, first,
-                std::min(unit - first, access.bytes - done)};
+    /// True if the device cycle that carries this byte of the access carries the next one too.
+    bool starts_word(const Access& access, std::uint32_t done) const {
+        return config_.width == DataWidth::x16 && (access.offset + done) % 2 == 0 && done + 1 < access.bytes;
     }
+    /// Where a lone byte lies on the data lines.
+    unsigned lane_shift(std::uint64_t offset) const { return 8 * (offset & timing_.unit_shift); }
 
-    void read_cycles(Access& access) {
-        const bool fetch = access.is_fetch();
+    void read_cycles(Access& access, bool fetch) {
         access.hit = true;
         for (std::uint32_t done = 0; done < access.bytes;) {
-            if (try_direct_reads(access.time)) {
-                Access rest{access.payload, access.offset + done, access.data + done, access.bytes - done,
-                            false,          access.time};
-                direct_.read(rest);
-                access.time = rest.time;
+            const std::uint64_t offset = access.offset + done;
+            const bool still_busy = next_change_ != never && access.time < next_change_;
+            if (!still_busy && read_rest_directly(access, done)) {
                 return;
             }
-            const Cycle cycle = cycle_at(access, done);
-            const CfiRead read = read_cycle(access.time, cycle.address, fetch);
-            for (std::uint32_t i = 0; i < cycle.count; ++i) {
-                cycle.data[i] = static_cast<std::uint8_t>(read.data >> (8 * (cycle.first + i)));
+            if (!config_.page_mode) {
+                nor_->deselect();
             }
-            access.hit = access.hit && read.duration < nor_->timing().random_access;
+            const std::uint64_t address = offset >> timing_.unit_shift;
+            const CfiRead read = fetch ? nor_->fetch(access.time, address) : nor_->read(access.time, address);
+            if (starts_word(access, done)) {
+                access.data[done++] = static_cast<std::uint8_t>(read.data);
+                access.data[done++] = static_cast<std::uint8_t>(read.data >> 8);
+            } else {
+                access.data[done++] = static_cast<std::uint8_t>(read.data >> lane_shift(offset));
+            }
+            access.hit = access.hit && read.duration < bus_timing_.random_access;
             access.time += read.duration;
-            done += cycle.count;
+            if (!still_busy) {
+                next_change_ = nor_->next_change();
+            }
         }
     }
 
-    CfiRead read_cycle(Picoseconds now, std::uint64_t address, bool fetch) {
-        if (!config_.page_mode) {
-            nor_->deselect();
+    [[gnu::noinline]] bool read_rest_directly(Access& access, std::uint32_t done) {
+        if (!try_direct_reads(access.time)) {
+            return false;
         }
-        return fetch ? nor_->fetch(now, address) : nor_->read(now, address);
+        Access rest{access.payload, access.offset + done, access.data + done, access.bytes - done,
+                    false,          access.time};
+        direct_.read(rest);
+        access.time = rest.time;
+        next_change_ = never;
+        return true;
     }
 
     void write_cycles(Access& access) {
-        if (!config_.byte_writes && config_.width == DataWidth::x16 && access.bytes == 1) {
-            return reporter_.not_modelled(access.time, "a byte write on a 16-bit bus, which is dropped");
+        if (direct_.active()) {
+            direct_.end();
         }
-        direct_.end();
         for (std::uint32_t done = 0; done < access.bytes;) {
-            const Cycle cycle = cycle_at(access, done);
-            std::uint8_t lanes[2] = {0xff,
-                                     config_.width == DataWidth::x16 ? std::uint8_t{0xff} : std::uint8_t{0}};
-            std::copy_n(cycle.data, cycle.count, lanes + cycle.first);
-            const auto word = static_cast<std::uint16_t>(lanes[0] | lanes[1] << 8);
-            access.time += nor_->write(access.time, cycle.address, word);
-            done += cycle.count;
+            const std::uint64_t offset = access.offset + done;
+            unsigned word = access.data[done];
+            if (starts_word(access, done++)) {
+                word |= unsigned{access.data[done++]} << 8;
+            } else if (config_.width == DataWidth::x16) {
+                word = offset % 2 == 0 ? word | 0xff00U : word << 8 | 0xffU;
+            }
+            access.time +=
+                nor_->write(access.time, offset >> timing_.unit_shift, static_cast<std::uint16_t>(word));
         }
         last_write_ = access.time;
+        next_change_ = nor_->next_change();
         expect_change(access.time);
     }
 
-    void ignore_cycles(Access& access) {
+    [[gnu::noinline]] void ignore_cycles(Access& access) {
         report_access_in_reset(reporter_, access.time, access.offset);
-        for (std::uint32_t done = 0; done < access.bytes; done += cycle_at(access, done).count) {
-            access.time += access.write ? nor_->timing().write_cycle : nor_->timing().random_access;
+        for (std::uint32_t done = 0; done < access.bytes; done += starts_word(access, done) ? 2 : 1) {
+            access.time += access.write ? bus_timing_.write_cycle : bus_timing_.random_access;
         }
         if (!access.write) {
             std::fill_n(access.data, access.bytes, 0xff);
@@ -184,16 +192,14 @@ private:
     }
 
     /// After something that may start an operation at `time`.
-    void expect_change(Picoseconds time) {
-        change_.ring_by(module_.ready.size() != 0 ? time : nor_->next_change());
-    }
+    void expect_change(Picoseconds time) { change_.ring_by(module_.ready.size() != 0 ? time : next_change_); }
 
     /// Drives RY/BY#. The image and the observer get a finished operation even if the host never asks again.
     void follow_part() {
         const Picoseconds now = scale().now();
         // The part has already taken a write from an initiator that runs ahead of the kernel.
         if (now < last_write_) {
-            expect_change(last_write_);
+            change_.ring_by(last_write_);
             return;
         }
         const bool ready = nor_->ready(now);
@@ -208,7 +214,9 @@ private:
     std::unique_ptr<CfiNor> nor_;
     const Reporter& reporter_;
     ParallelBusConfig config_;
+    CfiBusTiming bus_timing_;
     ReadTiming timing_;
+    Picoseconds next_change_ = never;  ///< The part's, as of the last cycle.
     Picoseconds last_write_ = 0;
     Alarm change_;
 };

@@ -4,6 +4,7 @@
 #include "core/die/die.h"
 #include "tlm/alarm.h"
 #include "tlm/bus/array_backdoor.h"
+#include "tlm/delay_cache.h"
 #include "tlm/held_in_reset.h"
 #include "tlm/undriven_lines.h"
 
@@ -22,6 +23,7 @@ public:
     SpiNor& up_to_date_core() {
         recall_initiator();
         nor_.advance(scale_.now());
+        next_change_ = 0;  // The caller may reset the part.
         return nor_;
     }
 
@@ -31,14 +33,15 @@ public:
             payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
             return;
         }
+        const Picoseconds length = transfer->clocks.count * transfer->clocks.period;
         Picoseconds start = transfer->start;
         if (start == never) {
             start = scale_.now(delay);
-            delay += scale_.to_sc_time(transfer->clocks.count * transfer->clocks.period);
+            delay += delay_of_(length);
         }
         const std::uint64_t violations = reporter_.violation_count();
-        clock(*transfer, start);
-        transfer->operation_until = operation_until();
+        clock(*transfer, start, start + length);
+        transfer->operation_until = next_change_ == never ? 0 : next_change_;
         transfer->broke_rule = reporter_.violation_count() != violations;
         payload.set_response_status(tlm::TLM_OK_RESPONSE);
     }
@@ -56,7 +59,7 @@ public:
         nor_.advance(scale_.now());
         if (auto* info = payload.get_extension<SpiTargetInfo>()) {
             info->takes_start_times = true;
-            info->operation_until = operation_until();
+            info->operation_until = nor_.next_change() == never ? 0 : nor_.next_change();
         }
         return debug_array(nor_, payload);
     }
@@ -83,11 +86,6 @@ private:
         return (clocks.lanes == 1 || clocks.lanes == 2 || clocks.lanes == 4) && clocks.period != 0;
     }
 
-    Picoseconds operation_until() const {
-        const Picoseconds change = nor_.next_change();
-        return change == never ? 0 : change;
-    }
-
     /// The image and the observer get a finished operation even if the host never asks again.
     void settle() {
         if (nor_.next_change() <= scale_.now()) {
@@ -103,7 +101,7 @@ private:
         }
     }
 
-    void clock(const SpiTransfer& transfer, Picoseconds start) {
+    void clock(const SpiTransfer& transfer, Picoseconds start, Picoseconds end) {
         const SpiClocks& clocks = transfer.clocks;
         if (!selected_) {
             selected_ = true;
@@ -117,12 +115,18 @@ private:
         }
         if (transfer.release) {
             selected_ = false;
-            nor_.deselect(start + clocks.count * clocks.period);
-            operation_end_.ring_by(nor_.next_change());
+            nor_.deselect(end);
+        }
+        // Operations begin only as CS# rises.
+        if (transfer.release || end >= next_change_) {
+            next_change_ = nor_.next_change();
+        }
+        if (transfer.release) {
+            operation_end_.ring_by(next_change_);
         }
     }
 
-    void check_pins(std::uint8_t mode, Picoseconds now) const {
+    [[gnu::noinline]] void check_pins(std::uint8_t mode, Picoseconds now) const {
         if (module_.held_in_reset()) {
             report_access_in_reset(reporter_, now, 0);
         } else if (mode == 1 || mode == 2) {
@@ -139,6 +143,8 @@ private:
     SpiNor nor_;
     const Reporter& reporter_;
     bool selected_ = false;
+    Picoseconds next_change_ = never;
+    DelayCache delay_of_;
     Alarm operation_end_;
 };
 

@@ -6,19 +6,28 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <limits>
 
 namespace flashvp {
 namespace {
 
+constexpr std::size_t most_bytes = std::numeric_limits<std::uint32_t>::max() / 8;
+
+[[noreturn, gnu::noinline]] void refuse_length(std::size_t size) {
+    throw Error(fmt::format("an SPI transfer of {} bytes is too long; the limit is {}", size, most_bytes));
+}
+
+[[noreturn, gnu::noinline]] void refuse_transfer(const char* socket, const SpiClocks& clocks,
+                                                 const tlm::tlm_generic_payload& payload) {
+    throw Error(fmt::format("{}: the target refused {} clocks of {} ps on {} lanes: {}", socket, clocks.count,
+                            clocks.period, clocks.lanes, payload.get_response_string()));
+}
+
 std::uint32_t clocks_for_bytes(std::size_t size, std::uint8_t lanes) {
-    constexpr std::size_t most_bytes = std::numeric_limits<std::uint32_t>::max() / 8;
     if (size > most_bytes) {
-        throw Error(
-            fmt::format("an SPI transfer of {} bytes is too long; the limit is {}", size, most_bytes));
+        refuse_length(size);
     }
-    return static_cast<std::uint32_t>(size * 8 / std::max<std::uint8_t>(lanes, 1));
+    return static_cast<std::uint32_t>(size * (lanes == 4 ? 2 : lanes == 2 ? 4 : 8));
 }
 
 }  // namespace
@@ -54,7 +63,8 @@ void SpiHostSocket::release(sc_core::sc_time& delay) {
     transport({nullptr, nullptr, 0, 1, false, period}, true, delay);
 }
 
-void SpiHostSocket::transport(const SpiClocks& clocks, bool then_release, sc_core::sc_time& delay) {
+[[gnu::always_inline]] inline void SpiHostSocket::transport(const SpiClocks& clocks, bool then_release,
+                                                            sc_core::sc_time& delay) {
     if (size() == 0) {
         read_undriven(clocks);
         delay += TimeScale().to_sc_time(clocks.count * clocks.period);
@@ -66,8 +76,7 @@ void SpiHostSocket::transport(const SpiClocks& clocks, bool then_release, sc_cor
     payload_.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
     (*this)->b_transport(payload_, delay);
     if (payload_.is_response_error()) {
-        throw Error(fmt::format("{}: the target refused {} clocks of {} ps on {} lanes: {}", name(),
-                                clocks.count, clocks.period, clocks.lanes, payload_.get_response_string()));
+        refuse_transfer(name(), clocks, payload_);
     }
 }
 

@@ -97,9 +97,9 @@ bool Bus::get_direct_mem_ptr(int /*initiator*/, Payload& payload, tlm::tlm_dmi& 
     if (granted) {
         dmi.set_read_latency(dmi.get_read_latency() + latency_time_);
         dmi.set_write_latency(dmi.get_write_latency() + latency_time_);
-        if (auto* timed = payload.get_extension<TimedDmi>()) {
-            timed->per_access += latency_;
-        }
+    }
+    if (auto* timed = payload.get_extension<TimedDmi>()) {
+        timed->per_access += latency_;
     }
     return granted;
 }

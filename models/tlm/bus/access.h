@@ -20,6 +20,12 @@ struct Access {
 
     /// Null if the initiator sent none.
     AccessHints* hints() const { return payload.get_extension<AccessHints>(); }
+    /// See AccessHints::operation_until.
+    void hint_operation_until(Picoseconds until) const {
+        if (AccessHints* given = until != 0 ? hints() : nullptr) {
+            given->operation_until = until;
+        }
+    }
     bool is_fetch() const {
         const AccessHints* given = hints();
         return given != nullptr && given->instruction_fetch;

@@ -6,6 +6,7 @@
 #include "core/die/reporter.h"
 #include "tlm/bus/access.h"
 #include "tlm/bus/phase_adapter.h"
+#include "tlm/delay_cache.h"
 
 #include <algorithm>
 #include <utility>
@@ -31,8 +32,9 @@ public:
         return phases_.forward(payload, phase, delay);
     }
 
-    bool get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& dmi) override {
+    bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override {
         dmi.init();
+        dmi.set_end_address(std::max<std::uint64_t>(size_ - 1, payload.get_address()));
         dmi.allow_read_write();  // What is refused.
         return false;
     }
@@ -47,7 +49,7 @@ protected:
           traffic_(traffic),
           phases_(socket, [this](tlm::tlm_generic_payload& payload, sc_core::sc_time& delay,
                                  const sc_core::sc_time& arrived) {
-              transport(payload, delay, scale_.now(delay), scale_.to_picoseconds(arrived));
+              transport_alone(payload, delay, scale_.now(delay), scale_.to_picoseconds(arrived));
           }) {
         socket.bind(*this);
     }
@@ -55,20 +57,16 @@ protected:
     std::uint64_t size() const { return size_; }
     const TimeScale& scale() const { return scale_; }
 
+    Picoseconds free_at = 0;  ///< When the last access ends.
+
 private:
-    void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Picoseconds now,
-                   Picoseconds arrived) {
+    [[gnu::always_inline]] void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay,
+                                          Picoseconds now, Picoseconds arrived) {
         if (may_wait_) {
             transport_alone(payload, delay, now, arrived);
             return;
         }
-        const Picoseconds duration = execute(payload, now, arrived) - now;
-        // Making an sc_time is a library call, and most accesses take as long as the last.
-        if (duration != last_duration_) {
-            last_duration_ = duration;
-            last_delay_ = scale_.to_sc_time(duration);
-        }
-        delay += last_delay_;
+        delay += delay_of_(execute(payload, now, arrived) - now);
     }
 
     /// While serve() waits, the kernel's time moves and other initiators may call.
@@ -76,21 +74,22 @@ private:
                                            Picoseconds now, Picoseconds arrived) {
         const Turn turn(*this);
         const Picoseconds end = execute(payload, std::max(now, scale_.now()), arrived);
-        delay = scale_.to_sc_time(end - std::min(end, scale_.now()));
+        delay = delay_of_(end - std::min(end, scale_.now()));
     }
 
     /// Returns the time of the response.
-    Picoseconds execute(tlm::tlm_generic_payload& payload, Picoseconds now, Picoseconds arrived) {
+    [[gnu::always_inline]] Picoseconds execute(tlm::tlm_generic_payload& payload, Picoseconds now,
+                                               Picoseconds arrived) {
         const std::uint32_t length = payload.get_data_length();
         Access access{payload, payload.get_address(), payload.get_data_ptr(),
-                      length,  payload.is_write(),    std::max(now, free_at_)};
+                      length,  payload.is_write(),    std::max(now, free_at)};
         const std::uint32_t width = payload.get_streaming_width();
         const bool plain = (width >= length || width == 0) && payload.get_byte_enable_ptr() == nullptr &&
                            payload.get_command() != tlm::TLM_IGNORE_COMMAND && length != 0 &&
                            contains(access.offset, length);
         const tlm::tlm_response_status status = plain ? device().serve(access) : serve_in_pieces(access);
         payload.set_response_status(status);
-        free_at_ = access.time;
+        free_at = access.time;
         if (traffic_ != nullptr && traffic_->wants_traffic() && status == tlm::TLM_OK_RESPONSE &&
             payload.get_command() != tlm::TLM_IGNORE_COMMAND) {
             traffic_->access(
@@ -173,9 +172,7 @@ private:
     TimeScale scale_;
     std::uint64_t size_;
     const Reporter* traffic_;
-    Picoseconds free_at_ = 0;
-    Picoseconds last_duration_ = 0;
-    sc_core::sc_time last_delay_;
+    DelayCache delay_of_;
     bool may_wait_ = false;
     bool in_service_ = false;
     bool awaited_ = false;

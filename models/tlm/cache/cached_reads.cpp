@@ -55,9 +55,7 @@ tlm::tlm_response_status CachedReads::pass_by(Access& access) {
     prepare(access.write ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND, access.offset, access.data,
             access.bytes);
     access.time = send(access.time, access.is_fetch());
-    if (AccessHints* hints = access.hints()) {
-        hints->operation_until = hints_.operation_until;
-    }
+    access.hint_operation_until(hints_.operation_until);
     return payload_.get_response_status();
 }
 
@@ -80,7 +78,7 @@ tlm::tlm_response_status CachedReads::read_from_line(Access& access, std::uint32
     }
     access.time = std::max(access.time, line->filled_at);
     std::copy_n(line->data + (offset - address), count, access.data + done);
-    if (hit && line->from_array) {
+    if (hit && line->from_array && !matches_cells(offset, line->data + (offset - address), count)) {
         check_fresh(offset, access.data + done, count, access.time);
     }
     if (std::exchange(line->prefetched, false) || (prefetch_ && !hit)) {
@@ -98,6 +96,9 @@ CacheLines::Line* CachedReads::fill(std::uint64_t address, Picoseconds start, bo
     CacheLines::Line& line = lines_.insert(address, line_buffer_.data());
     line.filled_at = end;
     line.prefetched = false;
+    if (payload_.is_dmi_allowed() && !cells_.is_read_allowed()) {
+        ask_for_cells(address);
+    }
     line.from_array = matching_bytes(address, line.data, lines_.line_size()) == lines_.line_size();
     return &line;
 }
@@ -108,6 +109,20 @@ void CachedReads::prefetch(std::uint64_t address, Picoseconds start) {
             line->prefetched = true;
         }
     }
+}
+
+void CachedReads::ask_for_cells(std::uint64_t address) {
+    prepare(tlm::TLM_READ_COMMAND, address, nullptr, 0);
+    if (!flash_->get_direct_mem_ptr(payload_, cells_)) {
+        cells_.init();
+    }
+}
+
+bool CachedReads::matches_cells(std::uint64_t address, const std::uint8_t* cached,
+                                std::uint32_t count) const {
+    return cells_.is_read_allowed() && address >= cells_.get_start_address() &&
+           address + count - 1 <= cells_.get_end_address() &&
+           std::equal(cached, cached + count, cells_.get_dmi_ptr() + (address - cells_.get_start_address()));
 }
 
 std::uint32_t CachedReads::matching_bytes(std::uint64_t address, const std::uint8_t* cached,
@@ -155,7 +170,8 @@ tlm::tlm_sync_enum CachedReads::nb_transport_bw(tlm::tlm_generic_payload& /*payl
     return tlm::TLM_COMPLETED;
 }
 
-// The cache asks for no pointer.
-void CachedReads::invalidate_direct_mem_ptr(sc_dt::uint64 /*first*/, sc_dt::uint64 /*last*/) {}
+void CachedReads::invalidate_direct_mem_ptr(sc_dt::uint64 /*first*/, sc_dt::uint64 /*last*/) {
+    cells_.init();
+}
 
 }  // namespace flashvp

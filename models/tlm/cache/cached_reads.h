@@ -30,6 +30,9 @@ private:
     /// Returns null if the flash answers with an error.
     CacheLines::Line* fill(std::uint64_t address, Picoseconds start, bool fetch);
     void prefetch(std::uint64_t address, Picoseconds start);
+    void ask_for_cells(std::uint64_t address);
+    /// A quick test for the usual case. False also if the cells are out of reach.
+    bool matches_cells(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count) const;
     /// How many of the first bytes equal the flash's cells, which it leaves in `line_buffer_`.
     std::uint32_t matching_bytes(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count);
     void check_fresh(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count, Picoseconds now);
@@ -48,6 +51,7 @@ private:
     Picoseconds lookup_time_;
     Picoseconds flash_free_at_ = 0;
     std::vector<std::uint8_t> line_buffer_;
+    tlm::tlm_dmi cells_;  ///< Only to see that a line is fresh, never to fill one.
     AccessHints hints_;
     tlm::tlm_generic_payload payload_;
 };

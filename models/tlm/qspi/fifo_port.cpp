@@ -62,7 +62,13 @@ Picoseconds FifoPort::watermark_rise(std::uint32_t marks) const {
     return first;
 }
 
-void FifoPort::move_chip_select() {
+[[gnu::noinline]] void FifoPort::take_steps_until(Picoseconds now) {
+    do {
+        step();
+    } while (next_step_ <= now);
+}
+
+[[gnu::noinline]] void FifoPort::move_chip_select() {
     if (release_from_ != never) {
         shifter_.release(std::exchange(release_from_, never));
     } else {

@@ -14,7 +14,7 @@ public:
 
     /// 0 for a release, which nothing can overtake; `never` if there is nothing to do.
     Picoseconds next_step() const { return next_step_; }
-    void step() {
+    [[gnu::always_inline]] void step() {
         if (release_from_ == never && shifter_.selected()) {
             send_frame();
         } else {
@@ -31,8 +31,8 @@ public:
     }
     /// Takes every step that is due.
     void run_until(Picoseconds now) {
-        while (next_step_ <= now) {
-            step();
+        if (next_step_ <= now) {
+            take_steps_until(now);
         }
         collect(now);
     }
@@ -89,7 +89,7 @@ private:
     bool streaming() const { return shifter_.selected() && release_from_ == never && keeps_selected(); }
     Picoseconds queued_arrival(std::uint32_t later) const;
 
-    void send_frame() {
+    [[gnu::always_inline]] void send_frame() {
         const Picoseconds start = next_step_;
         collect(start);
         const std::uint32_t proto = registers_[field::proto];
@@ -109,6 +109,7 @@ private:
             arrival_ = received.time;
         }
     }
+    void take_steps_until(Picoseconds now);
     void move_chip_select();
     void request_release(Picoseconds earliest);
 

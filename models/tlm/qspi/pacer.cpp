@@ -2,7 +2,7 @@
 
 namespace flashvp::qspi {
 
-Pacer::Pacer(const Registers& registers, FifoPort& fifos, const Wires& wires, OptionalOutput& interrupt)
+Pacer::Pacer(const Registers& registers, FifoPort& fifos, Wires& wires, OptionalOutput& interrupt)
     : registers_(registers),
       fifos_(fifos),
       wires_(wires),

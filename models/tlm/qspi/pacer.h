@@ -14,7 +14,7 @@ namespace flashvp::qspi {
 /// thread takes each step when it is due, and accesses wait for the kernel.
 class Pacer {
 public:
-    Pacer(const Registers& registers, FifoPort& fifos, const Wires& wires, OptionalOutput& interrupt);
+    Pacer(const Registers& registers, FifoPort& fifos, Wires& wires, OptionalOutput& interrupt);
 
     /// Before an access: brings the port up to `time`.
     void reach(Picoseconds time) {
@@ -28,18 +28,29 @@ public:
     void catch_up();
 
     /// After anything has changed the port or the registers at `time`.
-    void changed(Picoseconds time) {
+    [[gnu::always_inline]] void changed(Picoseconds time) {
         if (wires_.paced()) {
             work_changed_.notify(sc_core::SC_ZERO_TIME);
         } else {
             fifos_.run_until(time);
             if (fifos_.next_step() != never && !safety_net_.is_set()) {
+                notified_ = true;
                 safety_net_.ring_by(fifos_.next_step() + longest_hold);
             }
         }
+        watermarks_changed(time);
+    }
+    /// Enough after a change that gives the port no new work.
+    void watermarks_changed(Picoseconds time) {
         if (registers_[Register::ie] != 0 || line_high_) {
+            notified_ = true;
             schedule_interrupt(time);
         }
+    }
+    /// See DirectRegisters::Word::notified; it covers all since the last call.
+    bool take_notified() {
+        const bool by_device = wires_.take_notified();
+        return std::exchange(notified_, false) || by_device;
     }
 
     /// Lends the shifter to the window, once the port has finished with it.
@@ -66,8 +77,9 @@ private:
 
     const Registers& registers_;
     FifoPort& fifos_;
-    const Wires& wires_;
+    Wires& wires_;
     OptionalOutput& interrupt_;
+    bool notified_ = false;
     bool line_high_ = false;
     bool stepping_ = false;
     bool on_loan_ = false;

@@ -1,9 +1,16 @@
 #include "tlm/qspi/register_port.h"
 
+#include "tlm/bus/register_bytes.h"
+
 namespace flashvp::qspi {
 namespace {
 
 constexpr std::uint32_t data_byte = 0xff;
+constexpr std::uint32_t all_bits = 0xffff'ffff;
+
+constexpr bool is(std::uint64_t offset, Register name) {
+    return offset == static_cast<std::uint64_t>(name);
+}
 
 }  // namespace
 
@@ -19,80 +26,128 @@ RegisterPort::RegisterPort(BusSocket& socket, Registers& registers, Wires& wires
       request_latency_(shifter.request_latency()) {}
 
 tlm::tlm_response_status RegisterPort::serve(Access& access) {
-    constexpr std::uint32_t word = RegisterBytes::register_size;
-    if (access.bytes == word && access.offset % word == 0) {
-        serve_register(access, {access.offset, 0, word, access.data});
+    constexpr std::uint32_t size = RegisterBytes::register_size;
+    Word word{access.offset, 0, access.time};
+    const RegisterBytes whole{access.offset, 0, size, access.data};
+    if (access.bytes != size || access.offset % size != 0) {
+        serve_bytes(access, word);
+    } else if (access.write) {
+        word.value = whole.written();
+        write_bits(word, all_bits);
+        end_cycle(word);
     } else {
-        for_each_register(access.offset, access.data, access.bytes,
-                          [&](const RegisterBytes& bytes) { serve_register(access, bytes); });
+        read_bits(word, all_bits);
+        whole.answer(word.value);
+        end_cycle(word);
     }
-    if (const Picoseconds until = wires_.take_operation_until(access.time); until != 0) {
-        if (AccessHints* hints = access.hints()) {
-            hints->operation_until = until;
-        }
+    access.time = word.time;
+    if (AccessHints* hints = access.hints()) {
+        hints->operation_until = word.operation_until;
+        // With paced wires a frame's answer is not known until the device returns it.
+        hints->offers_registers = !wires_.paced();
+        hints->busy_until = !wires_.paced() && access.payload.get_data_length() <= size ? word.busy_until : 0;
     }
     return tlm::TLM_OK_RESPONSE;
+}
+
+[[gnu::noinline]] void RegisterPort::serve_bytes(Access& access, Word& word) {
+    for_each_register(access.offset, access.data, access.bytes, [&](const RegisterBytes& bytes) {
+        word.offset = bytes.offset;
+        if (access.write) {
+            word.value = bytes.written();
+            write_bits(word, bytes.mask());
+        } else {
+            read_bits(word, bytes.mask());
+            bytes.answer(word.value);
+        }
+        end_cycle(word);
+    });
+}
+
+bool RegisterPort::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
+    if (auto* timed = payload.get_extension<TimedDmi>(); timed != nullptr && !wires_.paced()) {
+        timed->registers = this;
+        timed->start_offset = 0;
+    }
+    return BusTarget::get_direct_mem_ptr(payload, dmi);
 }
 
 unsigned RegisterPort::transport_dbg(tlm::tlm_generic_payload& payload) {
     const std::uint32_t length = payload.is_read() ? debug_length(payload, size()) : 0;
     pacer_.catch_up();
-    for_each_register(payload.get_address(), payload.get_data_ptr(), length, [&](const RegisterBytes& bytes) {
-        bytes.answer(bytes.offset < registers_end ? peek(static_cast<Register>(bytes.offset)) : 0);
-    });
+    for_each_register(payload.get_address(), payload.get_data_ptr(), length,
+                      [&](const RegisterBytes& bytes) { bytes.answer(peek(bytes.offset)); });
     return length;
 }
 
-[[gnu::always_inline]] inline void RegisterPort::serve_register(Access& access, const RegisterBytes& bytes) {
-    const auto name = static_cast<Register>(bytes.offset);
-    const bool exists = bytes.offset < registers_end;
-    if (!access.write) {
-        bytes.answer(exists ? read(access, name, bytes.mask()) : 0);
-    } else if (exists) {
-        write(access.time, name, bytes.written(), bytes.mask());
-    }
-    access.time += cycle_;
+void RegisterPort::read(Word& word) {
+    word.time = std::max(word.time, free_at);
+    read_bits(word, all_bits);
+    end_cycle(word);
+    free_at = word.time;
 }
 
-std::uint32_t RegisterPort::peek(Register name) const {
-    switch (name) {
-    case Register::txdata: return fifos_.tx().full() ? not_ready_flag : 0;
-    case Register::rxdata: return (fifos_.rx().empty() ? not_ready_flag : 0) | fifos_.rx().front();
-    case Register::ip: return fifos_.watermarks();
-    default: return registers_[name];
-    }
+void RegisterPort::write(Word& word) {
+    word.time = std::max(word.time, free_at);
+    write_bits(word, all_bits);
+    end_cycle(word);
+    free_at = word.time;
 }
 
-std::uint32_t RegisterPort::read(const Access& access, Register name, std::uint32_t enabled) {
-    pacer_.reach(access.time);
-    const std::uint32_t value = peek(name);
-    if (name == Register::rxdata) {
-        if (fifos_.rx().empty()) {
-            hint_same_until(access, fifos_.arrival(0));
+[[gnu::always_inline]] inline void RegisterPort::end_cycle(Word& word) {
+    word.time += cycle_;
+    word.operation_until = wires_.take_operation_until(word.time);
+    word.notified = pacer_.take_notified();
+}
+
+[[gnu::always_inline]] inline std::uint32_t RegisterPort::peek(std::uint64_t offset) const {
+    if (is(offset, Register::rxdata)) {
+        return (fifos_.rx().empty() ? not_ready_flag : 0) | fifos_.rx().front();
+    }
+    if (is(offset, Register::txdata)) {
+        return fifos_.tx().full() ? not_ready_flag : 0;
+    }
+    if (is(offset, Register::ip)) {
+        return fifos_.watermarks();
+    }
+    return offset < registers_end ? registers_[static_cast<Register>(offset)] : 0;
+}
+
+[[gnu::always_inline]] inline void RegisterPort::read_bits(Word& word, std::uint32_t enabled) {
+    const std::uint64_t offset = word.offset;
+    pacer_.reach(word.time);
+    const std::uint32_t value = peek(offset);
+    word.value = value;
+    if (is(offset, Register::rxdata)) {
+        if ((value & not_ready_flag) != 0) {
+            word.busy_until = fifos_.arrival(0);
         } else if ((enabled & data_byte) != 0) {
             fifos_.rx().pop();
-            pacer_.changed(access.time + cycle_);
+            pacer_.watermarks_changed(word.time + cycle_);
         }
-    } else if (name == Register::txdata && value != 0) {
-        hint_same_until(access, fifos_.departure(0));
-    } else if (name == Register::ip) {
-        hint_same_until(access, fifos_.watermark_rise(tx_watermark | rx_watermark));
+    } else if (is(offset, Register::txdata) && value != 0) {
+        word.busy_until = fifos_.departure(0);
+    } else if (is(offset, Register::ip)) {
+        word.busy_until = fifos_.watermark_rise(tx_watermark | rx_watermark);
     }
-    return value;
 }
 
-void RegisterPort::write(Picoseconds start, Register name, std::uint32_t value, std::uint32_t enabled) {
+[[gnu::always_inline]] inline void RegisterPort::write_bits(Word& word, std::uint32_t enabled) {
+    const Picoseconds start = word.time;
     const Picoseconds end = start + cycle_;
     pacer_.reach(end);
-    if (name != Register::txdata) {
-        configure(start, name, registers_.after_write(name, value, enabled));
-    } else if ((enabled & data_byte) != 0 && (value & not_ready_flag) == 0) {
-        fifos_.send(static_cast<std::uint8_t>(value), start + request_latency_);
+    if (is(word.offset, Register::txdata)) {
+        if ((enabled & data_byte) != 0 && (word.value & not_ready_flag) == 0) {
+            fifos_.send(static_cast<std::uint8_t>(word.value), start + request_latency_);
+        }
+    } else if (word.offset < registers_end) {
+        const auto name = static_cast<Register>(word.offset);
+        configure(start, name, registers_.after_write(name, word.value, enabled));
     }
     pacer_.changed(end);
 }
 
-void RegisterPort::configure(Picoseconds start, Register name, std::uint32_t value) {
+[[gnu::noinline]] void RegisterPort::configure(Picoseconds start, Register name, std::uint32_t value) {
     if (value == registers_[name]) {
         return;
     }
@@ -110,15 +165,6 @@ void RegisterPort::configure(Picoseconds start, Register name, std::uint32_t val
         fifos_.chip_select_changed(name, earliest);
     } else if (name == Register::sckdiv || name == Register::delay0 || name == Register::delay1) {
         fifos_.timing_changed(start + cycle_);
-    }
-}
-
-// Paced wires give no hints: a frame's answer is not known until the device returns it.
-void RegisterPort::hint_same_until(const Access& access, Picoseconds time) const {
-    AccessHints* hints = access.hints();
-    if (hints != nullptr && !wires_.paced() &&
-        access.payload.get_data_length() <= RegisterBytes::register_size) {
-        hints->busy_until = time;
     }
 }
 

@@ -1,29 +1,34 @@
 #pragma once
 
 #include "tlm/bus/bus_target.h"
-#include "tlm/bus/register_bytes.h"
 #include "tlm/qspi/pacer.h"
 #include "tlm/qspi/window.h"
 
 namespace flashvp::qspi {
 
 /// The register block at the bus. An access takes one cycle: a read sees its start, a write acts at its end.
-class RegisterPort final : public BusTarget<RegisterPort> {
+class RegisterPort final : public BusTarget<RegisterPort>, public DirectRegisters {
 public:
     RegisterPort(BusSocket& socket, Registers& registers, Wires& wires, const Shifter& shifter,
                  FifoPort& fifos, Pacer& pacer, Window& window);
 
     tlm::tlm_response_status serve(Access& access);
+    bool get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) override;
     /// Reads only. It does not pop rxdata.
     unsigned transport_dbg(tlm::tlm_generic_payload& payload) override;
 
+    void read(Word& word) override;
+    void write(Word& word) override;
+
 private:
-    void serve_register(Access& access, const RegisterBytes& bytes);
-    std::uint32_t peek(Register name) const;
-    std::uint32_t read(const Access& access, Register name, std::uint32_t enabled);
-    void write(Picoseconds start, Register name, std::uint32_t value, std::uint32_t enabled);
+    // These serve the bits in `enabled`, and leave the time at the start of the access.
+    void read_bits(Word& word, std::uint32_t enabled);
+    void write_bits(Word& word, std::uint32_t enabled);
     void configure(Picoseconds start, Register name, std::uint32_t value);
-    void hint_same_until(const Access& access, Picoseconds time) const;
+    void end_cycle(Word& word);
+
+    void serve_bytes(Access& access, Word& word);
+    std::uint32_t peek(std::uint64_t offset) const;
 
     Registers& registers_;
     Wires& wires_;

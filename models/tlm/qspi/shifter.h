@@ -51,7 +51,7 @@ public:
     /// After a write to sckdiv, delay0 or delay1 that acts at `time`.
     void follow_timing_registers(Picoseconds time, bool release_requested);
 
-    Received shift(Picoseconds time, const Frame& frame) {
+    [[gnu::always_inline]] Received shift(Picoseconds time, const Frame& frame) {
         const Picoseconds start = std::max(time, free_at_);
         free_at_ = start + frame_time(frame.clocks);
         const Picoseconds readable = start + receive_time(frame.clocks);

@@ -107,10 +107,8 @@ void Window::read_by_frames(Access& access) {
     if (next_offset_ <= span.size) {
         begin_direct_reads(span);
         direct_.offer(access);
-    } else if (const Picoseconds until = wires_.take_operation_until(access.time); until != 0) {
-        if (AccessHints* hints = access.hints()) {
-            hints->operation_until = until;
-        }
+    } else {
+        access.hint_operation_until(wires_.take_operation_until(access.time));
     }
 }
 

@@ -27,6 +27,7 @@ void Wires::connect() {
 
 void Wires::set_levels(std::uint32_t levels, Picoseconds time) {
     const std::uint32_t changed = levels ^ std::exchange(levels_, levels);
+    notified_ = true;
     transfer_.clocks.count = 0;
     transfer_.clocks.send = nullptr;
     transfer_.clocks.receive = nullptr;

@@ -61,6 +61,9 @@ public:
         return std::exchange(broke_rule_, false) ? 0 : operation_until_;
     }
 
+    /// True if a device may have notified an event or broken a rule since the last call.
+    bool take_notified() { return std::exchange(notified_, false); }
+
 private:
     using Device = tlm::tlm_fw_transport_if<SpiProtocol>;
 
@@ -73,6 +76,7 @@ private:
         }
         operation_until_ = transfer_.operation_until;
         broke_rule_ = operation_until_ != 0 && (broke_rule_ || transfer_.broke_rule);
+        notified_ = notified_ || transfer_.broke_rule;
     }
     void deliver_in_step(Device& device, Picoseconds start);
     std::uint8_t broadcast(Picoseconds start);
@@ -86,6 +90,7 @@ private:
     Device* listener_ = nullptr;  ///< Set while exactly one device is selected.
     bool paced_ = false;
     bool broke_rule_ = false;
+    bool notified_ = false;
     std::uint8_t sent_ = 0;
     std::uint8_t received_ = 0;
     std::uint32_t pin_mask_;

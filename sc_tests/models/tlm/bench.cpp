@@ -220,6 +220,26 @@ unsigned Loopback::transport_dbg(tlm::tlm_generic_payload& payload) {
 ControllerBench::ControllerBench(const QspiConfig& config)
     : qspi(unique("qspi"), config), host(unique("host"), {&qspi.registers, &qspi.window}) {}
 
+std::uint32_t ControllerBench::get(std::uint64_t offset) {
+    if (direct == nullptr) {
+        return registers().read(offset);
+    }
+    DirectRegisters::Word word{offset, 0, host.time};
+    direct->read(word);
+    host.time = word.time;
+    return word.value;
+}
+
+void ControllerBench::set(std::uint64_t offset, std::uint32_t value) {
+    if (direct == nullptr) {
+        registers().write(offset, value);
+        return;
+    }
+    DirectRegisters::Word word{offset, value, host.time};
+    direct->write(word);
+    host.time = word.time;
+}
+
 SpiBench::SpiBench(const std::string& part, const QspiConfig& config, bool paced)
     : ControllerBench(config), flash(unique("flash"), Part::load(part)), bridge(unique("bridge")) {
     bridge.waits = true;

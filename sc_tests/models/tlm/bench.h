@@ -125,13 +125,14 @@ struct ControllerBench {
     QspiController qspi;
     Host host;
     FifoDriver driver{host};
+    DirectRegisters* direct = nullptr;  ///< If set, get() and set() use it.
 
     explicit ControllerBench(const QspiConfig& config = {});
 
     Host& registers() { return host.at(0); }
     Host& window() { return host.at(1); }
-    std::uint32_t get(std::uint64_t offset) { return registers().read(offset); }
-    void set(std::uint64_t offset, std::uint32_t value) { registers().write(offset, value); }
+    std::uint32_t get(std::uint64_t offset);
+    void set(std::uint64_t offset, std::uint32_t value);
 };
 
 /// The same with a filled flash, either straight on the link or behind a device that waits.

@@ -117,6 +117,40 @@ TEST(QspiRegisters, PollsSayHowLongTheirAnswerHoldsAndCauseNoEvents) {
     });
 }
 
+TEST(QspiRegisters, DirectCallsSayWhenTheyMayHaveNotifiedAnEvent) {
+    SpiBench bench;
+    SpiBench paced("is25wp256d", {}, true);
+    simulate([&] {
+        tlm::tlm_dmi dmi;
+        TimedDmi timed;
+        paced.get(reg::ip);
+        EXPECT_FALSE(paced.host.hints.offers_registers);
+        EXPECT_FALSE(paced.host.request_dmi(dmi, timed));
+        EXPECT_EQ(timed.registers, nullptr) << "its accesses must wait";
+
+        bench.set(reg::fctrl, 0);
+        bench.set(reg::csmode, reg::hold);
+        EXPECT_TRUE(bench.host.hints.offers_registers);
+        EXPECT_FALSE(bench.host.request_dmi(dmi, timed));
+        ASSERT_NE(timed.registers, nullptr);
+        EXPECT_EQ(dmi.get_end_address(), 0xfff);
+
+        Picoseconds time = bench.host.time;
+        const auto notifies = [&](std::uint64_t offset, std::uint32_t value) {
+            DirectRegisters::Word word{offset, value, time += microsecond};
+            timed.registers->write(word);
+            EXPECT_EQ(word.time, time + cycle);
+            return word.notified;
+        };
+        EXPECT_TRUE(notifies(reg::txdata, 0x03)) << "a frame is held back";
+        EXPECT_TRUE(notifies(reg::txdata, 0)) << "CS# has fallen";
+        EXPECT_FALSE(notifies(reg::txdata, 0));
+        EXPECT_FALSE(notifies(reg::rxmark, 1));
+        EXPECT_TRUE(notifies(reg::csmode, reg::automatic)) << "CS# rises";
+        EXPECT_TRUE(notifies(reg::ie, 2));
+    });
+}
+
 TEST(QspiConfig, SettingsThatDoNotFitAreRefusedByName) {
     const auto refused = [](const char* text, const std::function<void(QspiConfig&)>& change) {
         QspiConfig config;

@@ -2,6 +2,7 @@
 
 #include "models/tlm/bench.h"
 
+#include <array>
 #include <random>
 
 namespace flashvp::test {
@@ -146,10 +147,19 @@ TEST(QspiPaths, AgreeWithEachOtherWhateverTheQuantum) {
     SpiBench far_ahead;
     SpiBench in_step;
     in_step.host.quantum = 0;
-    std::vector<std::uint64_t> seen[3];
+    SpiBench direct;
+    std::array<std::vector<std::uint64_t>, 4> seen;
     simulate({[&] { seen[0] = exercise(stepwise); }, [&] { seen[1] = exercise(far_ahead); },
-              [&] { seen[2] = exercise(in_step); }});
-    for (const auto& lazy : {seen[1], seen[2]}) {
+              [&] { seen[2] = exercise(in_step); },
+              [&] {
+                  tlm::tlm_dmi dmi;
+                  TimedDmi timed;
+                  direct.registers().request_dmi(dmi, timed);
+                  direct.direct = timed.registers;
+                  seen[3] = exercise(direct);
+              }});
+    EXPECT_NE(direct.direct, nullptr);
+    for (const auto& lazy : {seen[1], seen[2], seen[3]}) {
         const auto [wanted, found] = std::mismatch(seen[0].begin(), seen[0].end(), lazy.begin());
         EXPECT_TRUE(wanted == seen[0].end())
             << "at " << wanted - seen[0].begin() << ": " << *wanted << ' ' << *found;

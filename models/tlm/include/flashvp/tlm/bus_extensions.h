@@ -32,6 +32,8 @@ struct AccessHints : CopyableExtension<AccessHints> {
     /// Out. Set on every access while the flash behind the target is busy, unless the access broke a rule:
     /// when its status next changes. The initiator zeroes it before each access.
     Picoseconds operation_until = 0;
+    /// Out. Set if a DMI request to this address would get DirectRegisters. The initiator clears it.
+    bool offers_registers = false;
 };
 
 /// The exact time of reads from a flash, for an initiator that reads through a DMI pointer. It belongs to the
@@ -63,11 +65,34 @@ struct ReadTiming {
     }
 };
 
-/// Goes with a DMI request from an initiator that can apply a ReadTiming. A flash that grants the request
-/// fills it in; for other targets `timing` stays null and the plain DMI latency holds.
+/// What DMI is to memory, for a block of 32-bit registers. A call does just what b_transport would do with an
+/// aligned word, but needs no payload and no sc_time. It never waits and cannot fail.
+class DirectRegisters {
+public:
+    struct Word {
+        std::uint64_t offset = 0;  ///< In the target's address space.
+        std::uint32_t value = 0;
+        Picoseconds time = 0;  ///< Absolute, and not behind the kernel. The call moves it to the response.
+        // Out. The caller starts them at zero.
+        Picoseconds busy_until = 0;       ///< See AccessHints.
+        Picoseconds operation_until = 0;  ///< See AccessHints.
+        bool notified = false;            ///< The call may have notified an event or reported a violation.
+    };
+
+    virtual void read(Word& word) = 0;
+    virtual void write(Word& word) = 0;
+
+protected:
+    ~DirectRegisters() = default;
+};
+
+/// Goes with a DMI request from an initiator that can use a ReadTiming or DirectRegisters. For a target that
+/// has neither, both stay null and the plain DMI latency holds.
 struct TimedDmi : CopyableExtension<TimedDmi> {
-    ReadTiming* timing = nullptr;    ///< Out. Valid until the region is invalidated.
-    std::uint64_t start_offset = 0;  ///< Out. The offset, for ReadTiming::read, of the region's first byte.
+    ReadTiming* timing = nullptr;  ///< Out, with a pointer. Valid until the region is invalidated.
+    /// Out, in place of a pointer, for the range of the refusal. Valid for the life of the target.
+    DirectRegisters* registers = nullptr;
+    std::uint64_t start_offset = 0;  ///< Out. The offset in the target of the region's first byte.
     Picoseconds per_access = 0;      ///< Out. Each interconnect on the way adds its latency here.
 };
 

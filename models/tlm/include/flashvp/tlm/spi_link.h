@@ -39,7 +39,7 @@ struct SpiTransfer : CopyableExtension<SpiTransfer> {
 struct SpiTargetInfo : CopyableExtension<SpiTargetInfo> {
     /// Out. The target never waits, honours SpiTransfer::start, and calls invalidate_direct_mem_ptr before
     /// anything but the link looks at it or changes it. An initiator may then hold transfers back until that
-    /// call, and needs no event for each.
+    /// call, and needs no event for each. The target notifies events only as CS# moves.
     bool takes_start_times = false;
     Picoseconds operation_until = 0;  ///< Out. As in SpiTransfer.
 };
