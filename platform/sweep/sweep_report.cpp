@@ -53,10 +53,18 @@ Chart ranked_chart(const SweepResults& results, const std::string& title,
                    const std::vector<std::pair<std::string, std::string>>& names_and_columns) {
     Chart chart{Chart::Kind::bars, title, "", ""};
     chart.stacked = true;
-    const std::vector<const Row*> rows = results.fastest(most_bars);
+    std::vector<const Row*> rows = results.fastest(most_bars);
     if (rows.size() < results.succeeded().size()) {
         chart.title += fmt::format(", at the {} fastest points", rows.size());
     }
+    // An unused flash has nothing in any state, but a lone figure of 0 is a result.
+    const auto has_nothing_to_show = [&](const Row* row) {
+        return std::all_of(names_and_columns.begin(), names_and_columns.end(), [&](const auto& named) {
+            const double value = results.number(*row, named.second);
+            return std::isnan(value) || (value == 0 && names_and_columns.size() > 1);
+        });
+    };
+    rows.erase(std::remove_if(rows.begin(), rows.end(), has_nothing_to_show), rows.end());
     for (const Row* row : rows) {
         chart.labels.push_back(results.label(*row));
     }
