@@ -6,5 +6,5 @@ target_sources(flashvp_core PRIVATE
     commands/otp_access.cpp commands/outcomes.cpp commands/register_access.cpp
     description/action_reader.cpp description/command_keys.cpp description/command_reader.cpp
     description/protection_reader.cpp description/readers.cpp description/register_reader.cpp
-    frame/command_unit.cpp frame/host_check.cpp frame/link.cpp frame/link_edges.cpp frame/plain_read.cpp
-    frame/shifter.cpp)
+    frame/command_unit.cpp frame/host_check.cpp frame/link.cpp frame/link_clocks.cpp frame/link_edges.cpp
+    frame/plain_read.cpp frame/shifter.cpp)

@@ -20,13 +20,11 @@ public:
     /// For any other command: the first bytes are kept, and the rest only counted.
     void open_arguments() { open(max_arguments, 0, false); }
 
-    void put(std::uint8_t byte) {
-        if (wraps_ || count_ < size_) {
-            bytes_[(offset_ + count_) & (size_ - 1)] = byte;
-        }
-        ++count_;
-    }
     void put(const std::uint8_t* bytes, std::size_t count) {
+        if (count == 1 && wraps_) {
+            bytes_[(offset_ + count_++) & (size_ - 1)] = *bytes;
+            return;
+        }
         while (count != 0 && (wraps_ || count_ < size_)) {
             const std::size_t at = (offset_ + count_) & (size_ - 1);
             const std::size_t run = std::min(count, size_ - at);

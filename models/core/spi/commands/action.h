@@ -1,5 +1,7 @@
 #pragma once
 
+#include <flashvp/core/spi_nor.h>
+
 #include "core/spi/chip/chip.h"
 #include "core/spi/chip/page_buffer.h"
 
@@ -42,6 +44,8 @@ struct Action {
 // array_reads.cpp
 extern const Action read_array;
 extern const Action read_ecc_status;
+/// The cells that read_array gives next with no more ado; empty if it must look at each.
+SpiReadSpan cells_ahead(const Chip& chip, const Request& request);
 // array_writes.cpp
 extern const Action program_page;
 extern const Action erase_sector;

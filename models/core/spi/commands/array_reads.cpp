@@ -11,6 +11,13 @@ void open_read(Chip& chip, Request& request) {
     request.wrap = request.command->wraps ? chip.registers.pick(chip.part.burst_wrap) : 0;
 }
 
+/// From the byte that comes after `skipped` others to where the read wraps.
+Range run_after(const Chip& chip, const Request& request, std::uint64_t skipped) {
+    const Range window = block_around(request.offset, request.wrap != 0 ? request.wrap : chip.part.size);
+    const std::uint64_t place = (request.offset + skipped) & (window.size - 1);
+    return {window.start + place, window.size - place};
+}
+
 void hide_suspended_cells(Chip& chip, Request& request, Range range, std::uint8_t* out) {
     if (chip.sequencer.suspended_in(range) == nullptr) {
         return;
@@ -29,22 +36,12 @@ void read_cells(Chip& chip, Request& request, std::uint8_t* out, std::size_t cou
         read_otp.read(chip, request, out, count);
         return;
     }
-    const Range window = block_around(request.offset, request.wrap != 0 ? request.wrap : chip.part.size);
-    std::uint64_t position = request.offset + request.bytes_out;
-    while (count != 0) {
-        const std::uint64_t address = window.start + (position & (window.size - 1));
-        const std::size_t run = std::min<std::uint64_t>(count, window.end() - address);
-        if (run == 1 && chip.die.cells.stable()) {
-            *out = chip.die.cells.data()[address];
-        } else {
-            chip.die.cells.read(address, out, run);
-        }
-        if (chip.sequencer.state() != state::idle) {
-            hide_suspended_cells(chip, request, {address, run}, out);
-        }
-        position += run;
-        out += run;
-        count -= run;
+    for (std::size_t done = 0; done < count;) {
+        Range run = run_after(chip, request, request.bytes_out + done);
+        run.size = std::min<std::uint64_t>(run.size, count - done);
+        chip.die.cells.read(run.start, out + done, run.size);
+        hide_suspended_cells(chip, request, run, out + done);
+        done += run.size;
     }
 }
 
@@ -58,6 +55,15 @@ void read_ecc_units(Chip& chip, Request& request, std::uint8_t* out, std::size_t
 }
 
 }  // namespace
+
+SpiReadSpan cells_ahead(const Chip& chip, const Request& request) {
+    if (chip.sequencer.state() != state::idle || chip.registers.is(Role::otp_mode) ||
+        !chip.die.cells.stable()) {
+        return {};
+    }
+    const Range run = run_after(chip, request, request.bytes_out);
+    return {chip.die.cells.data() + run.start, run.size};
+}
 
 const Action read_array{"read", Payload::out, open_read, read_cells, nullptr, false, true};
 const Action read_ecc_status{"read-ecc-status", Payload::out, nullptr, read_ecc_units};

@@ -107,8 +107,17 @@ struct Register {
     std::optional<std::uint32_t> volatile_address;
 };
 
+/// The place of the lowest bit of a mask whose bits are side by side; -1 for any other.
+constexpr int shift_of(std::uint64_t mask) {
+    const int shift = mask == 0 ? 0 : __builtin_ctzll(mask);
+    return ((mask >> shift) & ((mask >> shift) + 1)) == 0 ? shift : -1;
+}
+
 /// The bits of `value` that `mask` picks, packed at the bottom.
 constexpr std::uint64_t extract_bits(std::uint64_t value, std::uint64_t mask) {
+    if (const int shift = shift_of(mask); shift >= 0) {
+        return (value & mask) >> shift;
+    }
     std::uint64_t packed = 0;
     for (std::uint64_t place = 1; mask != 0; mask &= mask - 1, place <<= 1) {
         packed |= (value & mask & (~mask + 1)) != 0 ? place : 0;
@@ -119,6 +128,9 @@ constexpr std::uint64_t extract_bits(std::uint64_t value, std::uint64_t mask) {
 /// `value` with the bits that `mask` picks taken from the bottom of `packed`.
 constexpr std::uint64_t deposit_bits(std::uint64_t value, std::uint64_t mask, std::uint64_t packed) {
     value &= ~mask;
+    if (const int shift = shift_of(mask); shift >= 0) {
+        return value | (packed << shift & mask);
+    }
     for (; mask != 0; mask &= mask - 1, packed >>= 1) {
         value |= (packed & 1) != 0 ? mask & (~mask + 1) : 0;
     }

@@ -50,8 +50,9 @@ public:
     PageBuffer& input() { return request_.data; }
     void fetch(std::uint8_t* out, std::size_t count) {
         action().read(chip_, request_, out, count);
-        request_.bytes_out += count;
+        count_bytes_out(count);
     }
+    void count_bytes_out(std::size_t count) { request_.bytes_out += count; }
     /// The host has clocked what was fetched. At the pins, a byte is fetched that may never be clocked.
     void note_delivery() {
         if (request_.undefined && !undefined_reported_) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <flashvp/core/spi_nor.h>
+
 #include "core/spi/frame/command_unit.h"
 
 #include <cstdint>
@@ -12,6 +14,10 @@ struct HostUse {
     bool sends = false;
     bool receives = false;
 };
+
+inline HostUse use_of(const SpiClocks& clocks) {
+    return {{clocks.lanes, clocks.double_rate}, clocks.send != nullptr, clocks.receive != nullptr};
+}
 
 /// Compares the host's lanes, latency and clock with what the part expects, and reports each kind of
 /// difference once in a frame. It has no effect on the data.

@@ -1,56 +1,10 @@
 #include "core/spi/frame/link.h"
 
-#include <flashvp/core/error.h>
-
 #include "core/die/wire_probe.h"
 
 #include <cstring>
 
 namespace flashvp::spi {
-namespace {
-
-HostUse use_of(const SpiClocks& clocks) {
-    return {{clocks.lanes, clocks.double_rate}, clocks.send != nullptr, clocks.receive != nullptr};
-}
-
-void require_valid_lanes(const SpiClocks& clocks) {
-    if (clocks.lanes != 1 && clocks.lanes != 2 && clocks.lanes != 4) {
-        throw Error(fmt::format("an SPI transfer has {} lanes; it must have 1, 2 or 4", clocks.lanes));
-    }
-}
-
-/// What the host drives for the group of bits that starts at `bit`.
-SpiLines host_lines(const SpiClocks& clocks, std::uint64_t bit) {
-    if (clocks.send == nullptr) {
-        return {};
-    }
-    const std::uint8_t lines = input_lines({clocks.lanes});
-    const unsigned value = clocks.send[bit / 8] >> (8 - bit % 8 - clocks.lanes);
-    return {static_cast<std::uint8_t>((value | ~lines) & all_lines), lines};
-}
-
-void receive_lines(const SpiClocks& clocks, std::uint64_t bit, SpiLines part) {
-    if (clocks.receive != nullptr) {
-        const unsigned place = 8 - bit % 8 - clocks.lanes;
-        const unsigned mask = input_lines({clocks.lanes}) << place;
-        const unsigned value = (clocks.lanes == 1 ? part.level >> 1 : part.level) << place;
-        clocks.receive[bit / 8] =
-            static_cast<std::uint8_t>((clocks.receive[bit / 8] & ~mask) | (value & mask));
-    }
-}
-
-void receive_ones(std::uint8_t* bytes, std::uint64_t bit, std::uint64_t end) {
-    for (; bit < end && bit % 8 != 0; ++bit) {
-        bytes[bit / 8] |= 0x80U >> bit % 8;
-    }
-    const std::uint64_t whole_bytes = (end - bit) / 8;
-    std::memset(bytes + bit / 8, 0xff, whole_bytes);
-    for (bit += 8 * whole_bytes; bit < end; ++bit) {
-        bytes[bit / 8] |= 0x80U >> bit % 8;
-    }
-}
-
-}  // namespace
 
 void Link::select(Picoseconds now) {
     if (selected_) {
@@ -71,6 +25,7 @@ void Link::deselect(Picoseconds now) {
         return;
     }
     selected_ = samples_falling_edge_ = false;
+    stream_.close();
     announced_clocks_ = 0;
     driving_ = {};
     meter_.flush();
@@ -83,59 +38,27 @@ void Link::deselect(Picoseconds now) {
 void Link::abandon_frame() {
     samples_falling_edge_ = false;
     driving_ = {};
+    stream_.close();
     shifter_.abandon();
 }
 
-void Link::transfer(Picoseconds now, const SpiClocks& clocks) {
-    require_valid_lanes(clocks);
-    if (clocks.count == 0) {
-        return;
-    }
-    if (selected_) {
+void Link::decode(Picoseconds now, const SpiClocks& clocks) {
+    stream_.close();
+    if (selected_ && clocks.count != 0) {
         check_.note_period(clocks.period);
     }
-    if (meter_.is_on() || chip_.die.probe != nullptr) {
-        transfer_in_steps(now, clocks);
-        return;
-    }
-    for (std::uint32_t done = 0; done < clocks.count;) {
-        const Picoseconds start = now + done * clocks.period;
-        const std::uint32_t taken = bulk(start, clocks, done);
-        done += taken != 0 ? taken : one_clock(start, clocks, done);
-    }
-}
-
-/// As transfer(), for when somebody is watching.
-void Link::transfer_in_steps(Picoseconds now, const SpiClocks& clocks) {
-    for (std::uint32_t done = 0; done < clocks.count;) {
-        const Picoseconds start = now + done * clocks.period;
-        const Stage stage = shifter_.stage();
-        const std::uint64_t bytes = array_bytes_so_far();
-        std::uint32_t taken = chip_.die.probe == nullptr ? bulk(start, clocks, done) : 0;
-        taken = taken != 0 ? taken : one_clock(start, clocks, done);
-        if (meter_.is_on() && selected_) {
-            meter_.add(stage, start, taken * clocks.period, array_bytes_so_far() - bytes);
+    std::uint32_t done = 0;
+    if (!is_watched()) {
+        for (std::uint32_t taken = 1; taken != 0 && done != clocks.count; done += taken) {
+            taken = whole_bytes(now + done * clocks.period, clocks, done);
         }
-        done += taken;
     }
-    meter_.flush();
+    if (done != clocks.count) {
+        decode_in_steps(now, clocks, done);
+    }
 }
 
-std::uint64_t Link::array_bytes_so_far() const {
-    const Request& request = unit_.request();
-    const Stage stage = shifter_.stage();
-    if ((stage != Stage::input && stage != Stage::output) || !unit_.action().carries_array_data) {
-        return 0;
-    }
-    return stage == Stage::input ? request.data.count()
-                                 : request.bytes_out - (shifter_.between_bytes() ? 0 : 1);
-}
-
-inline std::uint32_t Link::bulk(Picoseconds start, const SpiClocks& clocks, std::uint32_t done) {
-    const Stage stage = shifter_.stage();
-    if (stage == Stage::dummy || stage == Stage::ignored) {
-        return bulk_idle(clocks, done);
-    }
+std::uint32_t Link::whole_bytes(Picoseconds start, const SpiClocks& clocks, std::uint32_t done) {
     const Width width = shifter_.width();
     const unsigned shift = width.byte_shift();
     const std::uint32_t first = done >> shift;
@@ -144,19 +67,23 @@ inline std::uint32_t Link::bulk(Picoseconds start, const SpiClocks& clocks, std:
         !shifter_.between_bytes()) {
         return 0;
     }
+    const Stage stage = shifter_.stage();
     if (stage == Stage::output) {
-        return bulk_output(start, clocks, done);
+        return check_.takes_output_cleanly(use_of(clocks)) ? send_bytes(start, clocks, first, bytes) << shift
+                                                           : 0;
     }
-    if (clocks.send == nullptr || stage == Stage::mode) {
+    if (clocks.send == nullptr) {
         return 0;
     }
-    if (stage != Stage::input) {
-        bytes = 1;
-        shifter_.take_header_byte(start + (clocks.period << shift), clocks.send[first]);
-    } else if (bytes == 1) {
-        unit_.input().put(clocks.send[first]);
-    } else {
+    if (stage == Stage::input) {
         unit_.input().put(clocks.send + first, bytes);
+    } else if (stage == Stage::opcode) {
+        bytes = 1;
+        shifter_.take_opcode(start + (clocks.period << shift), clocks.send[first]);
+    } else if (stage == Stage::address) {
+        bytes = shifter_.take_address(clocks.send + first, bytes);
+    } else {
+        return 0;
     }
     if (clocks.receive != nullptr && bytes == 1) {
         clocks.receive[first] = 0xff;
@@ -166,72 +93,22 @@ inline std::uint32_t Link::bulk(Picoseconds start, const SpiClocks& clocks, std:
     return bytes << shift;
 }
 
-inline std::uint32_t Link::bulk_output(Picoseconds start, const SpiClocks& clocks, std::uint32_t done) {
-    if (!check_.takes_output_cleanly(use_of(clocks))) {
-        return 0;
-    }
-    const unsigned shift = shifter_.width().byte_shift();
-    const std::uint32_t bytes = unit_.action().changes_with_time ? 1 : (clocks.count - done) >> shift;
+inline std::uint32_t Link::send_bytes(Picoseconds start, const SpiClocks& clocks, std::uint32_t first,
+                                      std::uint32_t bytes) {
     chip_.advance(start);
-    unit_.fetch(clocks.receive + (done >> shift), bytes);
-    unit_.note_delivery();
-    return bytes << shift;
-}
-
-/// Clocks in which the part takes nothing and drives nothing.
-std::uint32_t Link::bulk_idle(const SpiClocks& clocks, std::uint32_t done) {
-    const HostUse host = use_of(clocks);
-    std::uint32_t count = clocks.count - done;
-    if (shifter_.stage() == Stage::dummy) {
-        if (shifter_.drives_learning_pattern() || shifter_.may_be_mode_reset()) {
-            return 0;
+    if (&unit_.action() == &read_array) {
+        stream_.open(cells_ahead(chip_, unit_.request()), clocks);
+        if (stream_.holds(bytes)) {
+            stream_.copy(clocks.receive + first, bytes);
+            unit_.count_bytes_out(bytes);
+            return bytes;
         }
-        check_host(host);
-        count = std::min(count, shifter_.clocks_left());
-        shifter_.skip_dummy_clocks(count);
+        stream_.close();
     }
-    if (host.receives) {
-        const std::uint64_t bits = host.width.bits_per_clock();
-        receive_ones(clocks.receive, done * bits, (std::uint64_t{done} + count) * bits);
-    }
-    return count;
-}
-
-void Link::check_host(HostUse host) {
-    const Stage stage = shifter_.stage();
-    const bool excused = (shifter_.may_be_mode_reset() && (host.sends || !host.receives)) ||
-                         (stage == Stage::dummy && shifter_.drives_learning_pattern());
-    if (!excused) {
-        check_.check(stage, shifter_.width(), shifter_.clocks_left(), host);
-    }
-}
-
-std::uint32_t Link::one_clock(Picoseconds start, const SpiClocks& clocks, std::uint32_t done) {
-    const HostUse host = use_of(clocks);
-    const std::uint64_t first_bit = std::uint64_t{done} * host.width.bits_per_clock();
-    const std::uint64_t second_bit = first_bit + (clocks.double_rate ? clocks.lanes : 0);
-    const Picoseconds end = start + clocks.period;
-    const bool both_edges = shifter_.width().double_rate;
-
-    SpiWireClock wires{
-        start, clocks.period, host_lines(clocks, first_bit), {}, host_lines(clocks, second_bit), {}};
-    shifter_.note_levels(wires.host_at_rise.level & wires.host_at_fall.level);
-    check_host(host);
-    wires.part_at_fall = wires.part_at_rise = shifter_.drive(start);
-    shifter_.sample(end, wires.host_at_rise.level);
-    if (both_edges) {
-        wires.part_at_fall = shifter_.drive(start);
-        shifter_.sample(end, wires.host_at_fall.level);
-    }
-
-    receive_lines(clocks, first_bit, wires.part_at_rise);
-    if (clocks.double_rate) {
-        receive_lines(clocks, second_bit, wires.part_at_fall);
-    }
-    if (chip_.die.probe != nullptr) {
-        chip_.die.probe->on_clock(wires);
-    }
-    return 1;
+    bytes = unit_.action().changes_with_time ? 1 : bytes;
+    unit_.fetch(clocks.receive + first, bytes);
+    unit_.note_delivery();
+    return bytes;
 }
 
 }  // namespace flashvp::spi

@@ -2,6 +2,7 @@
 
 #include <flashvp/core/spi_nor.h>
 
+#include "core/spi/frame/cell_stream.h"
 #include "core/spi/frame/phase_meter.h"
 #include "core/spi/frame/shifter.h"
 
@@ -19,7 +20,15 @@ public:
           meter_(chip.die.reporter) {}
 
     void select(Picoseconds now);
-    void transfer(Picoseconds now, const SpiClocks& clocks);
+    void transfer(Picoseconds now, const SpiClocks& clocks) {
+        const std::uint32_t bytes = stream_.bytes_in(clocks);
+        if (bytes == 0 || is_watched()) {
+            decode(now, clocks);
+            return;
+        }
+        unit_.count_bytes_out(bytes);
+        stream_.copy(clocks.receive, bytes);
+    }
     void announce(const SpiClocks& clocks);
     SpiLines clock_edge(Picoseconds now, bool rising, SpiLines host);
     void deselect(Picoseconds now);
@@ -34,18 +43,24 @@ public:
     const Request& request() const { return unit_.request(); }
 
 private:
-    // These take the clocks from number `done` on, and return how many they took.
-    std::uint32_t bulk(Picoseconds start, const SpiClocks& clocks, std::uint32_t done);
-    std::uint32_t bulk_output(Picoseconds start, const SpiClocks& clocks, std::uint32_t done);
-    std::uint32_t bulk_idle(const SpiClocks& clocks, std::uint32_t done);
+    bool is_watched() const { return meter_.is_on() || chip_.die.probe != nullptr; }
+    void decode(Picoseconds now, const SpiClocks& clocks);
+    void decode_in_steps(Picoseconds now, const SpiClocks& clocks, std::uint32_t done);
+
+    // These take the clocks from number `done` on, within one stage, and return how many they took.
+    std::uint32_t whole_bytes(Picoseconds start, const SpiClocks& clocks, std::uint32_t done);
+    std::uint32_t idle_clocks(const SpiClocks& clocks, std::uint32_t done);
     std::uint32_t one_clock(Picoseconds start, const SpiClocks& clocks, std::uint32_t done);
 
-    void transfer_in_steps(Picoseconds now, const SpiClocks& clocks);
+    /// Returns how many of the bytes it sent.
+    std::uint32_t send_bytes(Picoseconds start, const SpiClocks& clocks, std::uint32_t first,
+                             std::uint32_t bytes);
     void check_host(HostUse host);
     std::uint64_t array_bytes_so_far() const;
     void rising_edge(Picoseconds now, std::uint8_t level);
 
     Chip& chip_;
+    CellStream stream_;
     CommandUnit unit_;
     HostCheck check_;
     Shifter shifter_;

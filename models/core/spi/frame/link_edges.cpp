@@ -5,7 +5,7 @@
 namespace flashvp::spi {
 
 void Link::announce(const SpiClocks& clocks) {
-    announced_ = {{clocks.lanes, clocks.double_rate}, clocks.send != nullptr, clocks.receive != nullptr};
+    announced_ = use_of(clocks);
     announced_clocks_ = clocks.count;
     period_ = clocks.period;
     if (selected_ && clocks.count != 0) {
@@ -17,6 +17,7 @@ SpiLines Link::clock_edge(Picoseconds now, bool rising, SpiLines host) {
     if (!selected_) {
         return {};
     }
+    stream_.close();
     const bool metered = meter_.is_on();
     const Stage stage = shifter_.stage();
     const std::uint64_t bytes = metered ? array_bytes_so_far() : 0;

@@ -14,6 +14,17 @@ unsigned Shifter::clocks_left() const {
     return stage_ == Stage::mode ? clocks + unit_.shape().dummy_clocks : clocks;
 }
 
+void Shifter::take_byte(Picoseconds now) {
+    if (stage_ == Stage::opcode) {
+        enter_command(now, byte_);
+    } else if (stage_ == Stage::address) {
+        address_ = address_ << 8 | byte_;
+        count_address_bits(8);
+    } else {
+        unit_.input().put(&byte_, 1);
+    }
+}
+
 void Shifter::sample_input(Picoseconds now, std::uint8_t level) {
     if (stage_ == Stage::ignored) {
         return;
@@ -36,7 +47,7 @@ void Shifter::sample_input(Picoseconds now, std::uint8_t level) {
         }
     } else if (bits_ == 8) {
         bits_ = 0;
-        take_byte(now, byte_);
+        take_byte(now);
     }
 }
 

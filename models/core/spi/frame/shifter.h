@@ -91,29 +91,40 @@ public:
     void note_levels(std::uint8_t level) { only_ones_ = only_ones_ && level == all_lines; }
 
     // Short cuts that equal the edges they stand for. They need between_bytes().
-    void take_header_byte(Picoseconds now, std::uint8_t byte) {
-        only_ones_ = only_ones_ && byte == 0xff;
-        clocks_ += 1U << width_.byte_shift();
-        take_byte(now, byte);
+    void take_opcode(Picoseconds now, std::uint8_t byte) {
+        note_header_byte(byte);
+        enter_command(now, byte);
+    }
+    /// Returns how many of the bytes belong to the address.
+    std::uint32_t take_address(const std::uint8_t* bytes, std::uint32_t count) {
+        count = std::min(count, left_ / 8);
+        for (std::uint32_t index = 0; index < count; ++index) {
+            note_header_byte(bytes[index]);
+            address_ = address_ << 8 | bytes[index];
+        }
+        count_address_bits(8 * count);
+        return count;
     }
     void skip_dummy_clocks(unsigned clocks);
 
 private:
-    void take_byte(Picoseconds now, std::uint8_t byte) {
-        if (stage_ == Stage::opcode) {
-            chip_.advance(now);
-            if (unit_.begin(byte)) {
-                enter_address();
-            } else {
-                stage_ = Stage::ignored;
-            }
-        } else if (stage_ == Stage::address) {
-            address_ = address_ << 8 | byte;
-            if ((left_ -= 8) == 0) {
-                enter_latency();
-            }
+    void note_header_byte(std::uint8_t byte) {
+        if (only_ones_) {
+            only_ones_ = byte == 0xff;
+            clocks_ += 1U << width_.byte_shift();
+        }
+    }
+    void count_address_bits(unsigned bits) {
+        if ((left_ -= bits) == 0) {
+            enter_latency();
+        }
+    }
+    void enter_command(Picoseconds now, std::uint8_t opcode) {
+        chip_.advance(now);
+        if (unit_.begin(opcode)) {
+            enter_address();
         } else {
-            unit_.input().put(byte);
+            stage_ = Stage::ignored;
         }
     }
     void enter_address() {
@@ -146,6 +157,7 @@ private:
         stage_ = sends ? Stage::output : unit_.request().command->any_length ? Stage::ignored : Stage::input;
         width_ = unit_.shape().data_width;
     }
+    void take_byte(Picoseconds now);
     void sample_input(Picoseconds now, std::uint8_t level);
     SpiLines learning_pattern() const;
     void start_without_opcode();
@@ -161,7 +173,7 @@ private:
     bool only_ones_ = false;
     unsigned bits_ = 0;    // of byte_ that have been shifted
     unsigned left_ = 0;    // bits of the address or of a latency stage, byte_'s included in an address
-    unsigned clocks_ = 0;  // of the opcode and the address
+    unsigned clocks_ = 0;  // since CS# fell, while only_ones_
     std::uint64_t address_ = 0;
 };
 
