@@ -57,7 +57,8 @@ struct BoardSpiFlash : BoardFlash {
     bool continuous_read = false;
     // What the device tree offers to drivers.
     std::uint64_t max_hertz = 50'000'000;
-    unsigned lanes = 4;
+    unsigned read_lanes = 4;
+    unsigned write_lanes = 4;
 };
 
 struct BoardCfiFlash : BoardFlash {

@@ -222,8 +222,8 @@ void describe_spi_flash(TreeWriter& tree, const BoardSpiFlash& flash) {
     tree.cell("reg", 0);
     tree.cell("spi-max-frequency", flash.max_hertz);
     tree.flag("m25p,fast-read");
-    tree.cell("spi-tx-bus-width", flash.lanes);
-    tree.cell("spi-rx-bus-width", flash.lanes);
+    tree.cell("spi-tx-bus-width", flash.write_lanes);
+    tree.cell("spi-rx-bus-width", flash.read_lanes);
     describe_partitions(tree, flash);
     tree.end();
     tree.end();

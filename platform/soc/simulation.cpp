@@ -145,7 +145,7 @@ void Simulation::Impl::stop(int exit_status, std::string reason) {
 void Simulation::Impl::on_cpu_stopped() {
     const std::optional<CpuStop>& cause = soc.cpu.stop_cause();
     if (cause && cause->reason != CpuStop::Reason::requested) {
-        Verdict verdict = verdict_on(*cause, location_of(cause->pc), console.script().awaited());
+        Verdict verdict = verdict_on(*cause, boot.symbols, console.script().awaited());
         stop(verdict.exit_status, std::move(verdict.reason));
     }
 }

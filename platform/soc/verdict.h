@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cpu/cpu_stop.h"
-#include "log/violation_log.h"
+#include "image/image.h"
 
 #include <string>
 
@@ -12,8 +12,8 @@ struct Verdict {
     std::string reason;
 };
 
-/// How a run ends whose CPU stopped of itself at `place`. `awaited` is the text that the console script still
+/// How a run ends whose CPU stopped of itself. `awaited` is the text that the console script still
 /// waits for, or null.
-Verdict verdict_on(const CpuStop& stop, const HostLocation& place, const std::string* awaited);
+Verdict verdict_on(const CpuStop& stop, const SymbolTable& symbols, const std::string* awaited);
 
 }  // namespace flashvp

@@ -39,6 +39,10 @@ void enable_role(const SpiPart& part, spi::Role role, FlashOptions& options) {
 
 }  // namespace
 
+bool has_command(const Part& part, std::uint8_t opcode) {
+    return part.data().spi->commands[opcode] != nullptr;
+}
+
 SpiReadFormat prepare_read(const Part& part, std::uint8_t opcode, bool continuous, Picoseconds sck_period,
                            FlashOptions& options) {
     if (part.interface() != Interface::spi) {

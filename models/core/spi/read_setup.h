@@ -6,6 +6,9 @@
 
 namespace flashvp {
 
+/// Whether this serial part has a command with this opcode.
+bool has_command(const Part& part, std::uint8_t opcode);
+
 /// The frame with which a boot controller reads by this opcode after power-up. Its mode bits enter continuous
 /// read if that is asked for. If the read needs a quad enable bit, the bit is added to `options.registers`.
 /// Throws Error if the part has no such read.

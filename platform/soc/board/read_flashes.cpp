@@ -174,6 +174,15 @@ void read_boot_read(const Setting& table, std::uint64_t input_hertz, BoardSpiFla
     read_format_overrides(table.table("read_format"), flash.boot_read);
 }
 
+/// Offered more lanes, U-Boot sends 3Bh, 6Bh and 32h without asking whether the part has them.
+void read_driver_limits(const Setting& table, BoardSpiFlash& flash) {
+    const auto has = [&](std::uint8_t opcode) { return has_command(flash.part, opcode); };
+    const unsigned without_quad = has(0x3b) ? 2 : 1;
+    flash.read_lanes = read_power_of_two(table, "driver_read_lanes", has(0x6b) ? 4 : without_quad, 1, 4);
+    flash.write_lanes = read_power_of_two(table, "driver_write_lanes", has(0x32) ? 4 : 1, 1, 4);
+    flash.max_hertz = table.hertz_or("driver_clock", flash.max_hertz);
+}
+
 void read_spi_flash(Setting table, const Setting& qspi, const FlashOptions& board_wide, Board& board) {
     Region registers = default_qspi_registers;
     read_base(qspi, registers);
@@ -188,8 +197,7 @@ void read_spi_flash(Setting table, const Setting& qspi, const FlashOptions& boar
     flash.window = default_spi_window;
     read_base(table, flash.window);
     flash.window.size = read_power_of_two(table, "window_size", flash.window.size, 0x1000, 1ULL << 32);
-    flash.max_hertz = table.hertz_or("driver_clock", flash.max_hertz);
-    flash.lanes = read_power_of_two(table, "driver_lanes", flash.lanes, 1, 4);
+    read_driver_limits(table, flash);
     read_chip(table, board_wide, flash);
     try_options<SpiNor>(table, flash);
     read_boot_read(table, board.cpu_hertz, flash);
