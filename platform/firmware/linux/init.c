@@ -86,7 +86,9 @@ static void replace_file(const char* directory, const char* path, int file, uint
     }
     char draft[path_bytes];
     make_path(draft, directory, '~');
-    const long descriptor = require(open_file(draft, open_to_replace), "create ", draft);
+    // JFFS2 renames in two steps. After a cut between them, the draft is a second name of a good file.
+    remove_file(draft);
+    const long descriptor = require(open_file(draft, open_to_create), "create ", draft);
     require(write_file(descriptor, words, sizeof words), "write ", draft);
     require(sync_file(descriptor), "sync ", draft);
     close_file(descriptor);

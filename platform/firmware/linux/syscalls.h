@@ -3,6 +3,7 @@
 
 enum {
     sys_ioctl = 29,
+    sys_unlinkat = 35,
     sys_umount = 39,
     sys_mount = 40,
     sys_openat = 56,
@@ -14,7 +15,7 @@ enum {
 };
 
 enum { working_directory = -100, no_such_file = -2 };
-enum { open_to_read = 0, open_to_replace = 01101 };
+enum { open_to_read = 0, open_to_create = 0301 };
 
 static inline long system_call(long number, long first, long second, long third, long fourth, long fifth) {
     register long a0 __asm__("a0") = first;
@@ -53,6 +54,10 @@ static inline long control_file(long file, unsigned long request, void* argument
 
 static inline long rename_file(const char* from, const char* to) {
     return system_call(sys_renameat2, working_directory, (long)from, working_directory, (long)to, 0);
+}
+
+static inline long remove_file(const char* path) {
+    return system_call(sys_unlinkat, working_directory, (long)path, 0, 0, 0);
 }
 
 static inline long mount(const char* source, const char* target, const char* type) {
