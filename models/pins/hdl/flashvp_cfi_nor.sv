@@ -11,7 +11,7 @@ module flashvp_cfi_nor #(
     parameter integer WRITE_BACK = 0,  // 1 keeps programs and erases in a raw IMAGE
     parameter real BUSY_SCALE = 1.0,  // multiplies program and erase times
     parameter integer ZERO_DELAY = -1,  // 1: no output delays or timing checks; -1: 1 if delays are off
-    parameter real STEP_NS = 0.0,  // if not 0, the time that each change of the pins counts for
+    parameter real STEP_NS = 0.0,  // the least time that each change of the pins counts for
     parameter CORNER = "typ",  // or "max"
     parameter REGISTERS = "",  // values as shipped, such as "cr1=0x02"
     parameter integer SEED = 0,

@@ -96,8 +96,11 @@ module flashvp_link #(
   `define FLASHVP_TICKS $c64("vlSymsp->_vm_contextp__->time()")
 
 `ifdef VERILATOR_TIMING
+  // Not "10.0 **", which Verilator would work out again at every use.
+  import "DPI-C" function real flashvp_tick_seconds(int precision);
   localparam real OneSecond = 1s;
-  real tick = OneSecond * 10.0 ** $timeprecision;
+  real tick;
+  initial tick = OneSecond * flashvp_tick_seconds($timeprecision);
   longint unsigned wake = 0;
   longint unsigned wake_ticks, wake_time;
   `define FLASHVP_WAKE wake

@@ -197,19 +197,20 @@ void SpiPinModel::report_contention(Picoseconds now, unsigned lines) {
 }
 
 void SpiPinModel::drive(Picoseconds now, SpiLines lines) {
-    const PinOutput target{static_cast<std::uint16_t>(lines.level & lines.driven), lines.driven};
+    const SpiLines target{static_cast<std::uint8_t>(lines.level & lines.driven), lines.driven};
     if (options_.zero_delay) {
-        output_ = target;
+        output_.level = target.level;
+        output_.driven = target.driven;
     } else if (target.level != target_.level || target.driven != target_.driven) {
         schedule(now, target);
     }
     target_ = target;
 }
 
-void SpiPinModel::schedule(Picoseconds now, const PinOutput& target) {
+void SpiPinModel::schedule(Picoseconds now, SpiLines target) {
     const Picoseconds last = changes_.empty() ? now : changes_.back().time;
     if (target.driven == 0) {
-        changes_.push_back({std::max(last, now + timing_.output_disable), target});
+        changes_.push_back({std::max(last, now + timing_.output_disable), {}});
         return;
     }
     if (four_state_ && last <= now + timing_.output_hold) {
@@ -217,7 +218,7 @@ void SpiPinModel::schedule(Picoseconds now, const PinOutput& target) {
         changes_.push_back({now + timing_.output_hold, {target_.level, target.driven, moving}});
     }
     const Picoseconds valid = double_rate_ ? timing_.output_valid_ddr : timing_.output_valid;
-    changes_.push_back({std::max(last, now + valid), target});
+    changes_.push_back({std::max(last, now + valid), {target.level, target.driven}});
 }
 
 void SpiPinModel::take_next_change() {

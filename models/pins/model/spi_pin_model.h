@@ -60,7 +60,7 @@ private:
     void report_contention(Picoseconds now, unsigned lines);
 
     void drive(Picoseconds now, SpiLines lines);
-    void schedule(Picoseconds now, const PinOutput& target);
+    void schedule(Picoseconds now, SpiLines target);
     void take_next_change();
     void show_wires(Picoseconds now);
 
@@ -87,8 +87,8 @@ private:
     Picoseconds reset_since_ = never;
     Picoseconds io3_low_since_ = never;  // while it means RESET#
 
-    SpiLines core_lines_;  // what the core drives, which HOLD# may hide
-    PinOutput target_;     // the output once all of changes_ are made
+    SpiLines core_lines_;    // what the core drives, which HOLD# may hide
+    SpiLines target_{0, 0};  // the output once all of changes_ are made
     PinOutput output_;
     std::deque<Change> changes_;
 };

@@ -2,7 +2,10 @@
 
 namespace flashvp {
 
-BenchClock::BenchClock(const HdlSettings& settings) : step_(settings.step()), polled_(settings.polled) {
+BenchClock::BenchClock(const HdlSettings& settings)
+    : step_(settings.step()),
+      polled_(settings.polled),
+      may_take_default_step_(settings.polled && settings.zero_delay) {
     constexpr int picosecond_exponent = -12;
     for (int exponent = picosecond_exponent; exponent < settings.precision; ++exponent) {
         picoseconds_per_tick_ *= 10;
@@ -11,18 +14,35 @@ BenchClock::BenchClock(const HdlSettings& settings) : step_(settings.step()), po
         ticks_per_picosecond_ *= 10;
     }
     last_tick_ = end_of_time / picoseconds_per_tick_;
-    lead_ = step_ != 0 ? 0 : picoseconds_per_tick_;
+    lead_ = picoseconds_per_tick_;
+}
+
+bool BenchClock::time_strobe() {
+    constexpr Picoseconds shortest_real_pulse = 500;
+    if (strobe_) {
+        strobe_since_ = now_;
+        return false;
+    }
+    // Once time runs, a pulse of no length is a glitch.
+    const bool is_pulse = strobe_since_ < now_ || (strobe_since_ == 0 && now_ == 0);
+    if (!may_take_default_step_ || step_ != 0 || !is_pulse || now_ - strobe_since_ >= shortest_real_pulse) {
+        return false;
+    }
+    step_ = default_step;
+    now_ += step_;
+    return true;
 }
 
 std::uint64_t BenchClock::request_wake(Picoseconds due) {
-    if (polled_ || step_ != 0) {
+    if (polled_) {
         return 0;
     }
     while (!wakes_.empty() && wakes_.back() <= ticks_) {
         wakes_.pop_back();
     }
+    const Picoseconds simulator_due = due - now_ + simulator_time_;
     const std::uint64_t tick =
-        std::max((due - 1) / picoseconds_per_tick_ * ticks_per_picosecond_, ticks_ + 1);
+        std::max((simulator_due - 1) / picoseconds_per_tick_ * ticks_per_picosecond_, ticks_ + 1);
     if (!wakes_.empty() && wakes_.back() <= tick) {
         return 0;
     }

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace flashvp {
@@ -13,17 +14,24 @@ namespace flashvp {
 /// An HDL simulator's time, in ticks of any precision, as a flash sees it.
 class BenchClock {
 public:
+    static constexpr Picoseconds default_step = 10 * nanosecond;
+
     explicit BenchClock(const HdlSettings& settings);
 
     /// Call it once for each step of the flash.
     void advance(std::uint64_t ticks) {
-        const Picoseconds before = now_;
-        now_ = step_ != 0 ? now_ + step_ : to_picoseconds(ticks);
+        const Picoseconds time = to_picoseconds(ticks);
+        const Picoseconds passed = time - std::exchange(simulator_time_, time);
+        now_ += std::max(passed, step_);
         ticks_ = ticks;
-        if (polled_ && now_ != before) {
-            lead_ = now_ - before;
+        if (polled_ && passed != 0) {
+            lead_ = passed;
         }
     }
+    /// Many cycle-based benches count ticks of 1 ps, or no time at all, and no program would ever end. Call
+    /// this after advance(), with SCK, or OE# and WE#. A pulse that no board could have gives the clock
+    /// `default_step`; then it returns true.
+    bool take_strobe(bool active) { return std::exchange(strobe_, active) != active && time_strobe(); }
     Picoseconds now() const { return now_; }
     /// Outputs appear at the last instant before they are due, so that a bench which samples at exactly the
     /// datasheet's time does not race with them. Those due by this time are to appear now.
@@ -38,16 +46,21 @@ private:
         return ticks_per_picosecond_ != 1 ? ticks / ticks_per_picosecond_
                                           : std::min(ticks, last_tick_) * picoseconds_per_tick_;
     }
+    bool time_strobe();
     std::uint64_t request_wake(Picoseconds due);
 
-    const Picoseconds step_;
+    Picoseconds step_;
     const bool polled_;
+    const bool may_take_default_step_;
     Picoseconds picoseconds_per_tick_ = 1;
     std::uint64_t ticks_per_picosecond_ = 1;
     std::uint64_t last_tick_ = 0;
     Picoseconds lead_ = 0;
     Picoseconds now_ = 0;
+    Picoseconds simulator_time_ = 0;
     std::uint64_t ticks_ = 0;
+    bool strobe_ = true;  // a bench's signals start low, which is no pulse
+    Picoseconds strobe_since_ = never;
     std::vector<std::uint64_t> wakes_;  // asked for and still to come, the earliest last
 };
 

@@ -3,6 +3,8 @@
 
 #include "pins/simulators/hdl_flash.h"
 
+#include <cmath>
+
 namespace {
 
 flashvp::HdlFlash& flash_of(void* handle) {
@@ -28,6 +30,10 @@ unsigned long long flashvp_step(void* handle, unsigned long long ticks, unsigned
 
 unsigned long long flashvp_wake_delay(void* handle) {
     return flash_of(handle).wake_delay();
+}
+
+double flashvp_tick_seconds(int precision) {
+    return std::pow(10.0, precision);
 }
 
 int flashvp_violations(void* handle) {

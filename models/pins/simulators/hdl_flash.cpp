@@ -1,5 +1,6 @@
 #include "pins/simulators/hdl_flash.h"
 
+#include "core/text/units.h"
 #include "pins/model/cfi_pin_model.h"
 #include "pins/model/spi_pin_model.h"
 
@@ -12,40 +13,51 @@ namespace flashvp {
 
 template <typename Model, typename Decoder>
 std::uint64_t HdlFlash::step_model(Model& model, std::uint64_t ticks, std::uint64_t pins,
-                                   std::uint16_t clashing, Decoder decode) noexcept {
+                                   std::uint16_t clashing, bool strobe, Decoder decode) noexcept {
     const std::uint32_t violations_before = violations();
     try {
         clock_.advance(ticks);
-        if (clock_.now() == 0) {
-            warn_of_stopped_time(pins);
+        if (clock_.take_strobe(strobe)) {
+            announce_default_step();
         }
         // A wire does not say who drives it. On the part's own lines, the host shows only where it disagrees.
-        const std::uint16_t disagreeing = ((pins ^ output_.level) | clashing) & ~output_.unknown;
-        const std::uint16_t host_lines = ~output_.driven | disagreeing;
+        const std::uint64_t own_lines = outputs_ >> driven_shift;
+        const std::uint64_t disagreeing = ((pins ^ outputs_) | clashing) & ~(outputs_ >> unknown_shift);
+        const auto host_lines = static_cast<std::uint16_t>(~own_lines | disagreeing);
         model.set_inputs(clock_.now(), decode(host_lines));
-        if (const std::uint16_t taken = model.output().driven & ~output_.driven; taken != 0) {
+        if (const std::uint16_t taken = model.output().driven & ~own_lines; taken != 0) {
             // The wires need not change when the part takes them over, so no further step may come.
             model.set_inputs(clock_.now(), decode(static_cast<std::uint16_t>(host_lines & ~taken)));
         }
         model.settle(clock_.horizon());
-        output_ = model.output();
         wake_delay_ = clock_.wake_for(model.next_change());
     } catch (const std::exception& error) {
         BenchLog::print("error", fmt::format("{}: {}", flash_->name(), error.what()));
         return failed_bit;
     }
-    return output_.level | std::uint64_t{output_.driven} << driven_shift |
-           std::uint64_t{output_.unknown} << unknown_shift | (output_.ready ? ready_bit : 0) |
-           (wake_delay_ != 0 ? wake_bit : 0) | (violations() != violations_before ? violated_bit : 0);
+    const PinOutput& output = model.output();
+    outputs_ = output.level | std::uint64_t{output.driven} << driven_shift |
+               std::uint64_t{output.unknown} << unknown_shift | (output.ready ? ready_bit : 0);
+    return outputs_ | (wake_delay_ != 0 ? wake_bit : 0) |
+           (violations() != violations_before ? violated_bit : 0);
 }
 
 namespace {
 
-constexpr unsigned first_control_bit = 16;
 constexpr unsigned first_address_bit = 32;
+enum class Pin : std::uint8_t {
+    io3 = 3,
+    cs_n = 16,
+    reset_n,
+    oe_n,
+    we_n,
+    byte_n,
+    wp_n,
+    sck = first_address_bit
+};
 
-bool control(std::uint64_t pins, unsigned index) {
-    return (pins >> (first_control_bit + index) & 1) != 0;
+bool is_high(std::uint64_t pins, Pin pin) {
+    return (pins >> static_cast<unsigned>(pin) & 1) != 0;
 }
 
 PinOptions pin_options_of(const HdlSettings& settings) {
@@ -63,15 +75,16 @@ public:
         if (!sees_open_lines_) {
             look_for_pull_up(ticks, pins);
         }
-        return step_model(model_, ticks, pins, clashing, [this, pins](std::uint16_t driven) {
+        const bool sck = is_high(pins, Pin::sck);
+        return step_model(model_, ticks, pins, clashing, sck, [this, pins, sck](std::uint16_t driven) {
             SpiPinInputs inputs;
             if (!sees_open_lines_) {
                 inputs.wp_n = inputs.hold_n = true;
             }
             inputs.host = {static_cast<std::uint8_t>(pins & 0xf), static_cast<std::uint8_t>(driven & 0xf)};
-            inputs.cs_n = control(pins, 0);
-            inputs.reset_n = control(pins, 1);
-            inputs.sck = (pins >> first_address_bit & 1) != 0;
+            inputs.cs_n = is_high(pins, Pin::cs_n);
+            inputs.reset_n = is_high(pins, Pin::reset_n);
+            inputs.sck = sck;
             return inputs;
         });
     }
@@ -79,12 +92,11 @@ public:
 private:
     // Verilator drops the module's pull-ups when its ports are bits of a vector, and shows open lines as 0.
     void look_for_pull_up(std::uint64_t ticks, std::uint64_t pins) {
-        constexpr std::uint64_t io3 = 1 << 3;
-        const bool selected = !control(pins, 0);
+        const bool selected = !is_high(pins, Pin::cs_n);
         if (std::exchange(selected_, selected) || !selected) {
             return;
         }
-        sees_open_lines_ = (pins & io3) != 0;
+        sees_open_lines_ = is_high(pins, Pin::io3);
         if (!sees_open_lines_ && ticks != 0 && !std::exchange(warned_, true)) {
             BenchLog::print("warning",
                             flash().name() +
@@ -106,16 +118,17 @@ public:
         : HdlFlash(settings), model_(static_cast<CfiNor&>(flash()), pin_options_of(settings)) {}
 
     std::uint64_t step(std::uint64_t ticks, std::uint64_t pins, std::uint16_t clashing) noexcept override {
-        return step_model(model_, ticks, pins, clashing, [pins](std::uint16_t driven) {
+        const bool strobe = !is_high(pins, Pin::oe_n) || !is_high(pins, Pin::we_n);
+        return step_model(model_, ticks, pins, clashing, strobe, [pins](std::uint16_t driven) {
             CfiPinInputs inputs;
             inputs.data = static_cast<std::uint16_t>(pins);
             inputs.driven = driven;
-            inputs.ce_n = control(pins, 0);
-            inputs.reset_n = control(pins, 1);
-            inputs.oe_n = control(pins, 2);
-            inputs.we_n = control(pins, 3);
-            inputs.byte_n = control(pins, 4);
-            inputs.wp_n = control(pins, 5);
+            inputs.ce_n = is_high(pins, Pin::cs_n);
+            inputs.reset_n = is_high(pins, Pin::reset_n);
+            inputs.oe_n = is_high(pins, Pin::oe_n);
+            inputs.we_n = is_high(pins, Pin::we_n);
+            inputs.byte_n = is_high(pins, Pin::byte_n);
+            inputs.wp_n = is_high(pins, Pin::wp_n);
             inputs.address = static_cast<std::uint32_t>(pins >> first_address_bit);
             return inputs;
         });
@@ -153,13 +166,11 @@ void HdlFlash::finish() noexcept {
     }
 }
 
-void HdlFlash::warn_of_stopped_time(std::uint64_t pins) {
-    constexpr std::uint64_t more_than_settling = 64;
-    if (std::exchange(pins_at_time_zero_, pins) != pins && ++changes_at_time_zero_ == more_than_settling) {
-        BenchLog::print("warning", fmt::format("{}: the pins move but the simulator's time stays at 0, so no "
-                                               "program or erase can end. Advance the time, or set STEP_NS",
-                                               flash_->name()));
-    }
+void HdlFlash::announce_default_step() const {
+    BenchLog::print("note",
+                    fmt::format("{}: the bench keeps no real time, so each change of the pins now counts "
+                                "for {}. Set STEP_NS to choose that, and to drop this note",
+                                flash_->name(), format_time(BenchClock::default_step)));
 }
 
 }  // namespace flashvp

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "pins/model/pin_output.h"
 #include "pins/simulators/bench_clock.h"
 #include "pins/simulators/bench_log.h"
 #include "pins/simulators/hdl_settings.h"
@@ -38,21 +37,20 @@ protected:
     explicit HdlFlash(const HdlSettings& settings);
 
     Flash& flash() { return *flash_; }
-    /// The body of step(). `decode` makes the model's inputs from the data lines that the host drives.
+    /// The body of step(). `strobe` is for BenchClock. `decode` makes the model's inputs from the data lines
+    /// that the host drives.
     template <typename Model, typename Decoder>
     std::uint64_t step_model(Model& model, std::uint64_t ticks, std::uint64_t pins, std::uint16_t clashing,
-                             Decoder decode) noexcept;
+                             bool strobe, Decoder decode) noexcept;
 
 private:
-    void warn_of_stopped_time(std::uint64_t pins);
+    void announce_default_step() const;
 
     BenchLog log_;
     BenchClock clock_;
     std::unique_ptr<Flash> flash_;
-    PinOutput output_;
+    std::uint64_t outputs_ = 0;
     std::uint64_t wake_delay_ = 0;
-    std::uint64_t pins_at_time_zero_ = 0;
-    std::uint64_t changes_at_time_zero_ = 0;
 };
 
 }  // namespace flashvp

@@ -35,7 +35,7 @@ struct HdlSettings {
     /// The chip with its image loaded: a SpiNor or a CfiNor, as `parallel` says.
     std::unique_ptr<Flash> make_flash() const;
     std::vector<Rule> allowed_rules() const;
-    /// STEP_NS; 0 if the simulator's time applies.
+    /// STEP_NS.
     Picoseconds step() const;
 };
 

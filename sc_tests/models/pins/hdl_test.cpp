@@ -147,7 +147,15 @@ TEST_F(Hdl, VerilatorRunsTheCycleBenchWithoutTiming) {
               "-y", controllers()});
     const Outcome outcome = run_here({"obj_dir/Vbench"});
     EXPECT_THAT(outcome.out, StartsWith(cycle_results));
-    EXPECT_THAT(outcome.err, HasSubstr("tACC"));
+    EXPECT_THAT(outcome.err, AllOf(HasSubstr("tACC"), Not(HasSubstr("real time"))));
+
+    // The serial flash, which has no delays, copes with a bench that counts picoseconds or nothing.
+    for (const char* half_period : {"+half=1", "+half=0"}) {
+        const Outcome untimed = run_here({"obj_dir/Vbench", half_period});
+        EXPECT_THAT(untimed.out, StartsWith(cycle_results.substr(0, cycle_results.find("read abcd"))));
+        EXPECT_THAT(untimed.err, AllOf(HasSubstr("serial: the bench keeps no real time"),
+                                       Not(HasSubstr("clock-too-fast"))));
+    }
 }
 
 TEST_F(Hdl, StrictEndsTheRunUnlessTheRuleIsAllowed) {
