@@ -17,7 +17,7 @@ Alarm::Alarm(const char* name, std::function<void()> action) {
         name, &options);
 }
 
-void Alarm::set(Picoseconds time) {
+[[gnu::noinline]] void Alarm::set(Picoseconds time) {
     due_ = time;
     event_.notify(scale_.to_sc_time(time - std::min(time, scale_.now())));
 }

@@ -22,7 +22,7 @@ namespace flashvp {
 template <typename Device>
 class BusTarget : public tlm::tlm_fw_transport_if<> {
 public:
-    void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) final {
+    [[gnu::flatten]] void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) final {
         const Picoseconds now = scale_.now(delay);
         transport(payload, delay, now, now);
     }
@@ -60,8 +60,8 @@ protected:
     Picoseconds free_at = 0;  ///< When the last access ends.
 
 private:
-    [[gnu::always_inline]] void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay,
-                                          Picoseconds now, Picoseconds arrived) {
+    void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Picoseconds now,
+                   Picoseconds arrived) {
         if (may_wait_) {
             transport_alone(payload, delay, now, arrived);
             return;
@@ -70,16 +70,16 @@ private:
     }
 
     /// While serve() waits, the kernel's time moves and other initiators may call.
-    [[gnu::noinline]] void transport_alone(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay,
-                                           Picoseconds now, Picoseconds arrived) {
+    [[gnu::noinline, gnu::flatten]] void transport_alone(tlm::tlm_generic_payload& payload,
+                                                         sc_core::sc_time& delay, Picoseconds now,
+                                                         Picoseconds arrived) {
         const Turn turn(*this);
         const Picoseconds end = execute(payload, std::max(now, scale_.now()), arrived);
         delay = delay_of_(end - std::min(end, scale_.now()));
     }
 
     /// Returns the time of the response.
-    [[gnu::always_inline]] Picoseconds execute(tlm::tlm_generic_payload& payload, Picoseconds now,
-                                               Picoseconds arrived) {
+    Picoseconds execute(tlm::tlm_generic_payload& payload, Picoseconds now, Picoseconds arrived) {
         const std::uint32_t length = payload.get_data_length();
         Access access{payload, payload.get_address(), payload.get_data_ptr(),
                       length,  payload.is_write(),    std::max(now, free_at)};

@@ -51,7 +51,7 @@ unsigned CachedReads::transport_dbg(tlm::tlm_generic_payload& payload) {
     return done;
 }
 
-tlm::tlm_response_status CachedReads::pass_by(Access& access) {
+[[gnu::noinline]] tlm::tlm_response_status CachedReads::pass_by(Access& access) {
     prepare(access.write ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND, access.offset, access.data,
             access.bytes);
     access.time = send(access.time, access.is_fetch());
@@ -87,7 +87,7 @@ tlm::tlm_response_status CachedReads::read_from_line(Access& access, std::uint32
     return tlm::TLM_OK_RESPONSE;
 }
 
-CacheLines::Line* CachedReads::fill(std::uint64_t address, Picoseconds start, bool fetch) {
+[[gnu::noinline]] CacheLines::Line* CachedReads::fill(std::uint64_t address, Picoseconds start, bool fetch) {
     prepare(tlm::TLM_READ_COMMAND, address, line_buffer_.data(), lines_.line_size());
     const Picoseconds end = send(start, fetch);
     if (payload_.is_response_error()) {
@@ -103,7 +103,7 @@ CacheLines::Line* CachedReads::fill(std::uint64_t address, Picoseconds start, bo
     return &line;
 }
 
-void CachedReads::prefetch(std::uint64_t address, Picoseconds start) {
+[[gnu::noinline]] void CachedReads::prefetch(std::uint64_t address, Picoseconds start) {
     if (lines_.find(address) == nullptr) {
         if (CacheLines::Line* line = fill(address, start, false)) {
             line->prefetched = true;
@@ -133,8 +133,8 @@ std::uint32_t CachedReads::matching_bytes(std::uint64_t address, const std::uint
                                       cached);
 }
 
-void CachedReads::check_fresh(std::uint64_t address, const std::uint8_t* cached, std::uint32_t count,
-                              Picoseconds now) {
+[[gnu::noinline]] void CachedReads::check_fresh(std::uint64_t address, const std::uint8_t* cached,
+                                                std::uint32_t count, Picoseconds now) {
     if (const std::uint32_t same = matching_bytes(address, cached, count); same != count) {
         reporter_.violation(
             Rule::stale_cache, now, address + same,

@@ -14,11 +14,11 @@ public:
 
     /// 0 for a release, which nothing can overtake; `never` if there is nothing to do.
     Picoseconds next_step() const { return next_step_; }
-    [[gnu::always_inline]] void step() {
-        if (release_from_ == never && shifter_.selected()) {
-            send_frame();
+    void step() {
+        if (run_.active) {
+            continue_run();
         } else {
-            move_chip_select();
+            take_any_step();
         }
         plan();
     }
@@ -37,8 +37,7 @@ public:
         collect(now);
     }
 
-    // In these, `earliest` is when the shifter can first act on the register write.
-
+    /// `earliest` is when the shifter can first act on the write.
     void send(std::uint8_t data, Picoseconds earliest) {
         if (tx_.empty()) {
             send_from_ = earliest;
@@ -46,9 +45,8 @@ public:
         tx_.push(data);
         plan();
     }
-    void chip_select_changed(Register name, Picoseconds earliest);
-    void window_enable_changed(Picoseconds earliest);
-    void timing_changed(Picoseconds time);
+    /// After a write, begun at `start`, that has changed a register other than a watermark or ie.
+    void setting_changed(Register name, Picoseconds start);
     void reset(Picoseconds now);
 
     const ByteFifo& tx() const { return tx_; }
@@ -71,6 +69,13 @@ public:
     Picoseconds watermark_rise(std::uint32_t marks) const;
 
 private:
+    /// Plain bytes that follow one another under a held chip select, while no setting changes.
+    struct Run {
+        bool active = false;
+        Picoseconds frame_time = 0;
+        Picoseconds receive_time = 0;
+    };
+
     void plan() {
         if (release_from_ != never) {
             next_step_ = 0;
@@ -89,34 +94,30 @@ private:
     bool streaming() const { return shifter_.selected() && release_from_ == never && keeps_selected(); }
     Picoseconds queued_arrival(std::uint32_t later) const;
 
-    [[gnu::always_inline]] void send_frame() {
+    void continue_run() {
         const Picoseconds start = next_step_;
         collect(start);
-        const std::uint32_t proto = registers_[field::proto];
-        const bool sample = registers_[field::transmit_only] == 0;
-        const Frame frame{tx_.pop(), proto, frame_clocks(), proto == 0 || !sample, sample};
-        if (!keeps_selected()) {
-            release_from_ = start;
-        }
-        if (registers_[field::window_enable] != 0 && tx_.empty()) {
-            owns_shifter_ = false;
-            release_from_ = start;
-        }
-        keep_received_ = sample;
-        const Shifter::Received received = shifter_.shift(start, frame);
+        keep_received(shifter_.shift_again(start, start + run_.frame_time, tx_.pop()),
+                      start + run_.receive_time);
+    }
+    void keep_received(std::uint8_t data, Picoseconds time) {
         if (keep_received_) {
-            arriving_ = received.data;
-            arrival_ = received.time;
+            arriving_ = data;
+            arrival_ = time;
         }
     }
     void take_steps_until(Picoseconds now);
-    void move_chip_select();
+    void take_any_step();
+    void send_frame();
+    void chip_select_changed(Register name, Picoseconds earliest);
+    void window_enable_changed(Picoseconds earliest);
     void request_release(Picoseconds earliest);
 
     const Registers& registers_;
     Shifter& shifter_;
     ByteFifo tx_;
     ByteFifo rx_;
+    Run run_;
     Picoseconds next_step_ = never;
     Picoseconds send_from_ = 0;
     Picoseconds release_from_ = never;

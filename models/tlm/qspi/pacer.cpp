@@ -60,7 +60,7 @@ void Pacer::take_steps() {
     }
 }
 
-void Pacer::wait_for_thread(Picoseconds time) {
+[[gnu::noinline]] void Pacer::wait_for_thread(Picoseconds time) {
     wait_until(scale_, time);
     if (fifos_.next_step() <= time) {
         sc_core::wait(sc_core::SC_ZERO_TIME);
@@ -68,7 +68,7 @@ void Pacer::wait_for_thread(Picoseconds time) {
     fifos_.collect(time);
 }
 
-void Pacer::schedule_interrupt(Picoseconds time) {
+[[gnu::noinline]] void Pacer::schedule_interrupt(Picoseconds time) {
     if (interrupt_.size() == 0) {
         return;
     }

@@ -28,13 +28,13 @@ public:
     void catch_up();
 
     /// After anything has changed the port or the registers at `time`.
-    [[gnu::always_inline]] void changed(Picoseconds time) {
+    void changed(Picoseconds time) {
         if (wires_.paced()) {
             work_changed_.notify(sc_core::SC_ZERO_TIME);
         } else {
             fifos_.run_until(time);
             if (fifos_.next_step() != never && !safety_net_.is_set()) {
-                notified_ = true;
+                wires_.note_notified();
                 safety_net_.ring_by(fifos_.next_step() + longest_hold);
             }
         }
@@ -43,14 +43,9 @@ public:
     /// Enough after a change that gives the port no new work.
     void watermarks_changed(Picoseconds time) {
         if (registers_[Register::ie] != 0 || line_high_) {
-            notified_ = true;
+            wires_.note_notified();
             schedule_interrupt(time);
         }
-    }
-    /// See DirectRegisters::Word::notified; it covers all since the last call.
-    bool take_notified() {
-        const bool by_device = wires_.take_notified();
-        return std::exchange(notified_, false) || by_device;
     }
 
     /// Lends the shifter to the window, once the port has finished with it.
@@ -79,7 +74,6 @@ private:
     FifoPort& fifos_;
     Wires& wires_;
     OptionalOutput& interrupt_;
-    bool notified_ = false;
     bool line_high_ = false;
     bool stepping_ = false;
     bool on_loan_ = false;

@@ -80,27 +80,27 @@ unsigned RegisterPort::transport_dbg(tlm::tlm_generic_payload& payload) {
     return length;
 }
 
-void RegisterPort::read(Word& word) {
+[[gnu::flatten]] void RegisterPort::read(Word& word) {
     word.time = std::max(word.time, free_at);
     read_bits(word, all_bits);
     end_cycle(word);
     free_at = word.time;
 }
 
-void RegisterPort::write(Word& word) {
+[[gnu::flatten]] void RegisterPort::write(Word& word) {
     word.time = std::max(word.time, free_at);
     write_bits(word, all_bits);
     end_cycle(word);
     free_at = word.time;
 }
 
-[[gnu::always_inline]] inline void RegisterPort::end_cycle(Word& word) {
+void RegisterPort::end_cycle(Word& word) {
     word.time += cycle_;
     word.operation_until = wires_.take_operation_until(word.time);
-    word.notified = pacer_.take_notified();
+    word.notified = wires_.take_notified();
 }
 
-[[gnu::always_inline]] inline std::uint32_t RegisterPort::peek(std::uint64_t offset) const {
+std::uint32_t RegisterPort::peek(std::uint64_t offset) const {
     if (is(offset, Register::rxdata)) {
         return (fifos_.rx().empty() ? not_ready_flag : 0) | fifos_.rx().front();
     }
@@ -113,7 +113,7 @@ void RegisterPort::write(Word& word) {
     return offset < registers_end ? registers_[static_cast<Register>(offset)] : 0;
 }
 
-[[gnu::always_inline]] inline void RegisterPort::read_bits(Word& word, std::uint32_t enabled) {
+void RegisterPort::read_bits(Word& word, std::uint32_t enabled) {
     const std::uint64_t offset = word.offset;
     pacer_.reach(word.time);
     const std::uint32_t value = peek(offset);
@@ -132,7 +132,7 @@ void RegisterPort::write(Word& word) {
     }
 }
 
-[[gnu::always_inline]] inline void RegisterPort::write_bits(Word& word, std::uint32_t enabled) {
+void RegisterPort::write_bits(Word& word, std::uint32_t enabled) {
     const Picoseconds start = word.time;
     const Picoseconds end = start + cycle_;
     pacer_.reach(end);
@@ -151,21 +151,13 @@ void RegisterPort::write(Word& word) {
     if (value == registers_[name]) {
         return;
     }
-    if (name != Register::txmark && name != Register::rxmark && name != Register::ie) {
-        window_.end_direct_reads(start);
+    if (name == Register::txmark || name == Register::rxmark || name == Register::ie) {
+        registers_.set(name, value);
+        return;
     }
+    window_.end_direct_reads(start);
     registers_.set(name, value);
-    const Picoseconds earliest = start + request_latency_;
-    // The RTL passes a change of fctrl or csmode through one more flip-flop.
-    if (name == Register::fctrl) {
-        fifos_.window_enable_changed(earliest + cycle_);
-    } else if (name == Register::csmode) {
-        fifos_.chip_select_changed(name, earliest + cycle_);
-    } else if (name == Register::csid || name == Register::csdef) {
-        fifos_.chip_select_changed(name, earliest);
-    } else if (name == Register::sckdiv || name == Register::delay0 || name == Register::delay1) {
-        fifos_.timing_changed(start + cycle_);
-    }
+    fifos_.setting_changed(name, start);
 }
 
 }  // namespace flashvp::qspi

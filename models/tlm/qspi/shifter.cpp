@@ -42,6 +42,15 @@ void Shifter::release(Picoseconds time) {
     }
 }
 
+Shifter::Received Shifter::shift(Picoseconds time, const Frame& frame) {
+    const Picoseconds start = std::max(time, free_at_);
+    const Picoseconds readable = start + receive_time(frame.clocks);
+    free_at_ = start + frame_time(frame.clocks);
+    return {is_plain_byte(frame) ? exchange(start, frame, frame.clocks, frame.data)
+                                 : shift_irregular(start, frame),
+            readable};
+}
+
 void Shifter::follow_timing_registers(Picoseconds time, bool release_requested) {
     if (!selected_ && time < released_at_) {
         rest_after_release();

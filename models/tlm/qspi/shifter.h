@@ -48,17 +48,18 @@ public:
     void select(Picoseconds time, bool move_pin);
     /// Ends the selection, if there is one, and then sets the pins to csdef.
     void release(Picoseconds time);
-    /// After a write to sckdiv, delay0 or delay1 that acts at `time`.
+    /// After a write that acts at `time`, and may have changed the divider or a delay.
     void follow_timing_registers(Picoseconds time, bool release_requested);
 
-    [[gnu::always_inline]] Received shift(Picoseconds time, const Frame& frame) {
-        const Picoseconds start = std::max(time, free_at_);
-        free_at_ = start + frame_time(frame.clocks);
-        const Picoseconds readable = start + receive_time(frame.clocks);
-        if (frame.clocks << frame.proto != 8 || registers_[field::lsb_first] != 0) {
-            return {shift_irregular(start, frame), readable};
-        }
-        return {exchange(start, frame, frame.clocks, frame.data), readable};
+    Received shift(Picoseconds time, const Frame& frame);
+    /// True for eight bits with the highest first.
+    bool is_plain_byte(const Frame& frame) const {
+        return frame.clocks << frame.proto == 8 && registers_[field::lsb_first] == 0;
+    }
+    /// Like the last step, which must have shifted a plain byte. The caller has worked out the times.
+    std::uint8_t shift_again(Picoseconds start, Picoseconds end, std::uint8_t data) {
+        free_at_ = end;
+        return wires_.clock_again(start, data);
     }
 
     // With the clock of the present selection.

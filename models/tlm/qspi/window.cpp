@@ -72,7 +72,7 @@ unsigned Window::transport_dbg(tlm::tlm_generic_payload& payload) {
     return done;
 }
 
-void Window::read_by_frames(Access& access) {
+[[gnu::noinline]] void Window::read_by_frames(Access& access) {
     end_direct_reads(access.time);
     if (registers_[field::window_enable] == 0) {
         std::fill_n(access.data, access.bytes, 0);

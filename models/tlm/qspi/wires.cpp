@@ -78,14 +78,14 @@ unsigned Wires::transport_dbg(std::uint32_t pin, tlm::tlm_generic_payload& paylo
     return device != nullptr ? device->transport_dbg(payload) : 0;
 }
 
-void Wires::deliver_in_step(Device& device, Picoseconds start) {
+[[gnu::noinline]] void Wires::deliver_in_step(Device& device, Picoseconds start) {
     wait_until(scale_, start);
     sc_core::sc_time delay;
     payload_.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
     device.b_transport(payload_, delay);
 }
 
-std::uint8_t Wires::broadcast(Picoseconds start) {
+[[gnu::noinline]] std::uint8_t Wires::broadcast(Picoseconds start) {
     std::uint8_t lines = 0xff;
     for (std::uint32_t pin = 0; pin < devices_.size(); ++pin) {
         if (devices_[pin] != nullptr && (levels_ >> pin & 1U) == 0) {

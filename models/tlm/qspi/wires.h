@@ -34,17 +34,21 @@ public:
     /// At most eight bits. Returns those sampled, from the top down; ones if the host does not sample.
     std::uint8_t clock(Picoseconds start, std::uint32_t count, std::uint8_t lanes, std::uint8_t out,
                        bool drive, bool sample) {
-        sent_ = out;
-        received_ = 0xff;
         transfer_.clocks.send = drive ? &sent_ : nullptr;
         transfer_.clocks.receive = sample ? &received_ : nullptr;
         transfer_.clocks.count = count;
         transfer_.clocks.lanes = lanes;
-        if (listener_ != nullptr) {
-            deliver(*listener_, start);
-            return received_;
+        return clock_again(start, out);
+    }
+    /// The same clocks as in the last call, with other data. The chip selects must not have been set since.
+    std::uint8_t clock_again(Picoseconds start, std::uint8_t out) {
+        sent_ = out;
+        received_ = 0xff;
+        if (listener_ == nullptr) {
+            return broadcast(start);
         }
-        return broadcast(start);
+        deliver(*listener_, start);
+        return received_;
     }
 
     /// The cells that the device on this chip select would return to such reads, if it would do nothing else.
@@ -61,7 +65,8 @@ public:
         return std::exchange(broke_rule_, false) ? 0 : operation_until_;
     }
 
-    /// True if a device may have notified an event or broken a rule since the last call.
+    /// See DirectRegisters::Word::notified. take_notified() covers all since its last call.
+    void note_notified() { notified_ = true; }
     bool take_notified() { return std::exchange(notified_, false); }
 
 private:
@@ -75,8 +80,10 @@ private:
             device.b_transport(payload_, unused_delay_);
         }
         operation_until_ = transfer_.operation_until;
-        broke_rule_ = operation_until_ != 0 && (broke_rule_ || transfer_.broke_rule);
-        notified_ = notified_ || transfer_.broke_rule;
+        if (transfer_.broke_rule) {
+            notified_ = true;
+            broke_rule_ = operation_until_ != 0;
+        }
     }
     void deliver_in_step(Device& device, Picoseconds start);
     std::uint8_t broadcast(Picoseconds start);
