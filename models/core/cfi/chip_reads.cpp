@@ -41,7 +41,7 @@ Reading Chip::read(const BusCycle& cycle, bool is_fetch) {
     case State::running: return {sequencer_.poll(cycle.address), Reading::Source::busy_status};
     case State::failed:
     case State::aborted: return {sequencer_.poll(cycle.address)};
-    case State::recovering: return {cycle.all_ones()};
+    case State::recovering: return {cycle.all_ones(), Reading::Source::busy_status};
     default: return read_while_ready(cycle, is_fetch);
     }
 }

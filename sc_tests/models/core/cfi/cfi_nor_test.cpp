@@ -145,6 +145,8 @@ TEST(CfiNor, IsDeafUntilResetIsOver) {
     EXPECT_EQ(host.flash.reset(microsecond), ready_at);
     host.write(0xaa, 0x98);
     EXPECT_EQ(host.heard.rules(), RuleNames{"busy"});
+    host.read(0);
+    EXPECT_EQ(host.flash.polled_busy_until(), ready_at);
     EXPECT_FALSE(host.flash.ready(ready_at - 1));
     EXPECT_TRUE(host.flash.ready(ready_at));
     EXPECT_TRUE(host.flash.reads_array());

@@ -55,7 +55,8 @@ public:
     /// True while every read returns cells() and does nothing else. It holds until a write, a reset or a
     /// power cycle.
     bool reads_array() const;
-    /// If the last read gave a status that says busy, the time until which it will say so; otherwise 0.
+    /// If the last read gave a status that says busy, or came too soon after a reset, the time until which
+    /// that lasts; otherwise 0.
     Picoseconds polled_busy_until() const;
     /// Tells the part that the host took this read for code, so that a busy part can report it.
     CfiRead fetch(Picoseconds now, std::uint64_t address);
