@@ -1,8 +1,5 @@
 #include "models/core/cfi/cfi_host.h"
-
-#include <gtest/gtest.h>
-#include <rapidcheck.h>
-#include <rapidcheck/detail/TestListenerAdapter.h>
+#include "support/property.h"
 
 #include <algorithm>
 
@@ -25,19 +22,9 @@ void check_on_each_family(Property property) {
                                    {Part::load("s29gl064s"), DataWidth::x16, 0x10000, 256},
                                    {Part::load("s29gl128s"), DataWidth::x16, 0x20000, 512},
                                    {Part::load("s29gl512t"), DataWidth::x8, 0x20000, 512}};
-    rc::detail::TestParams parameters;
-    parameters.seed = 29;
-    parameters.maxSuccess = 40;
     for (const CfiSubject& subject : subjects) {
-        rc::detail::TestListenerAdapter quiet;
-        const auto result = rc::detail::checkTestable([&] { property(subject); }, rc::detail::TestMetadata{},
-                                                      parameters, quiet);
-        EXPECT_TRUE(result.template is<rc::detail::SuccessResult>()) << subject.part.name() << '\n' << result;
+        check_property(subject.part.name(), 40, [&] { property(subject); });
     }
-}
-
-std::size_t any_below(std::size_t end) {
-    return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange<std::size_t>(0, end));
 }
 
 struct StartedOperation {
