@@ -92,6 +92,13 @@ RegisterFile::RegisterFile(const SpiPart& part, Die& die)
                                                little_endian(initial_[index] & spec.stored_mask, spec.bytes));
         }
     }
+    for (const Field& field : part.fields) {
+        for (const Role role : field.roles) {
+            displays_[static_cast<std::size_t>(role)].push_back({&values_[field.owner], field.mask,
+                                                                 field.inverted ? ~std::uint64_t{0} : 0,
+                                                                 field.roles.front(), field.roles.back()});
+        }
+    }
     reset(ResetKind::power);
 }
 
@@ -121,14 +128,9 @@ std::size_t RegisterFile::joined(const std::vector<FieldIndex>& fields) const {
 
 void RegisterFile::change(Role role, std::uint64_t value) {
     roles_[static_cast<std::size_t>(role)] = value;
-    for (const FieldIndex index : part_.fields_with(role)) {
-        const Field& spec = part_.fields[index];
-        // One bit may stand for both kinds of error.
-        std::uint64_t shown = 0;
-        for (const Role each : spec.roles) {
-            shown |= get(each);
-        }
-        values_[spec.owner] = deposit_bits(values_[spec.owner], spec.mask, spec.inverted ? ~shown : shown);
+    for (const Display& display : displays_[static_cast<std::size_t>(role)]) {
+        const std::uint64_t shown = (get(display.first_role) | get(display.last_role)) ^ display.inversion;
+        *display.value = deposit_bits(*display.value, display.mask, shown);
     }
 }
 

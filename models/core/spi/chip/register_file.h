@@ -29,6 +29,8 @@ class RegisterFile {
 public:
     /// Throws Error if the options name a register or field that the part lacks.
     RegisterFile(const SpiPart& part, Die& die);
+    RegisterFile(const RegisterFile&) = delete;
+    RegisterFile& operator=(const RegisterFile&) = delete;
 
     std::uint64_t value(RegisterIndex index) const { return values_[index]; }
     std::uint64_t stored(RegisterIndex index) const;
@@ -70,6 +72,15 @@ public:
     std::string describe(FieldIndex index) const;
 
 private:
+    /// Where a role shows. One bit may stand for two roles, such as both kinds of error.
+    struct Display {
+        std::uint64_t* value;
+        std::uint64_t mask;
+        std::uint64_t inversion;
+        Role first_role;
+        Role last_role;
+    };
+
     std::size_t joined(const std::vector<FieldIndex>& fields) const;
     std::uint64_t reachable_bits(const Field& field, const RegisterWrite& write) const;
     std::uint64_t reset_value(const Field& field) const;
@@ -83,6 +94,7 @@ private:
     std::vector<std::uint64_t> values_;
     std::vector<PersistentBytes*> stores_;  // null for a register with no non-volatile field
     std::array<std::uint64_t, role_count> roles_{};
+    std::array<std::vector<Display>, role_count> displays_;
 };
 
 /// The shipped value of each register, with FlashOptions::registers applied. Throws Error.

@@ -90,6 +90,9 @@ Field read_field(const Setting& setting, const SpiPart& part) {
             role->fail("the model sets this role, so its field must be read-only");
         }
     }
+    if (field.roles.size() > 2) {
+        setting.at("role").fail("a field may have two roles at most");
+    }
     field.inverted = setting.boolean_or("inverted", false);
     field.reloaded_by = read_reloaded_by(setting);
     field.not_modelled = setting.text_or("not_modelled", "");

@@ -47,12 +47,10 @@ public:
     }
     void take_mode(std::uint8_t mode);
     void leave_continuous_read();
-    PageBuffer& input() { return request_.data; }
     void fetch(std::uint8_t* out, std::size_t count) {
         action().read(chip_, request_, out, count);
-        count_bytes_out(count);
+        request_.bytes_out += count;
     }
-    void count_bytes_out(std::size_t count) { request_.bytes_out += count; }
     /// The host has clocked what was fetched. At the pins, a byte is fetched that may never be clocked.
     void note_delivery() {
         if (request_.undefined && !undefined_reported_) {
@@ -65,6 +63,7 @@ public:
         }
     }
 
+    Request& request() { return request_; }
     const Request& request() const { return request_; }
     const Action& action() const { return *request_.command->action; }
     const FrameShape& shape() const { return shape_; }

@@ -2,8 +2,6 @@
 
 #include "core/die/wire_probe.h"
 
-#include <cstring>
-
 namespace flashvp::spi {
 
 void Link::select(Picoseconds now) {
@@ -13,6 +11,7 @@ void Link::select(Picoseconds now) {
     chip_.advance(now);
     selected_ = true;
     last_rise_ = never;
+    period_is_measured_ = false;
     shifter_.select();
     if (chip_.die.probe != nullptr) {
         chip_.die.probe->on_select(now, true);
@@ -76,7 +75,8 @@ std::uint32_t Link::whole_bytes(Picoseconds start, const SpiClocks& clocks, std:
         return 0;
     }
     if (stage == Stage::input) {
-        unit_.input().put(clocks.send + first, bytes);
+        unit_.request().data.put(clocks.send + first, bytes);
+        stream_.open_input(clocks);
     } else if (stage == Stage::opcode) {
         bytes = 1;
         shifter_.take_opcode(start + (clocks.period << shift), clocks.send[first]);
@@ -85,11 +85,7 @@ std::uint32_t Link::whole_bytes(Picoseconds start, const SpiClocks& clocks, std:
     } else {
         return 0;
     }
-    if (clocks.receive != nullptr && bytes == 1) {
-        clocks.receive[first] = 0xff;
-    } else if (clocks.receive != nullptr) {
-        std::memset(clocks.receive + first, 0xff, bytes);
-    }
+    DataStream::leave_undriven(clocks.receive != nullptr ? clocks.receive + first : nullptr, bytes);
     return bytes << shift;
 }
 
@@ -97,10 +93,9 @@ inline std::uint32_t Link::send_bytes(Picoseconds start, const SpiClocks& clocks
                                       std::uint32_t bytes) {
     chip_.advance(start);
     if (&unit_.action() == &read_array) {
-        stream_.open(cells_ahead(chip_, unit_.request()), clocks);
+        stream_.open_output(cells_ahead(chip_, unit_.request()), clocks);
         if (stream_.holds(bytes)) {
-            stream_.copy(clocks.receive + first, bytes);
-            unit_.count_bytes_out(bytes);
+            stream_.give(clocks.receive + first, bytes);
             return bytes;
         }
         stream_.close();

@@ -2,7 +2,7 @@
 
 #include <flashvp/core/spi_nor.h>
 
-#include "core/spi/frame/cell_stream.h"
+#include "core/spi/frame/data_stream.h"
 #include "core/spi/frame/phase_meter.h"
 #include "core/spi/frame/shifter.h"
 
@@ -15,19 +15,16 @@ public:
     explicit Link(Chip& chip)
         : chip_(chip),
           unit_(chip),
+          stream_(unit_.request()),
           check_(chip, unit_),
           shifter_(chip, unit_, check_),
           meter_(chip.die.reporter) {}
 
     void select(Picoseconds now);
     void transfer(Picoseconds now, const SpiClocks& clocks) {
-        const std::uint32_t bytes = stream_.bytes_in(clocks);
-        if (bytes == 0 || is_watched()) {
+        if (is_watched() || !stream_.take(clocks)) {
             decode(now, clocks);
-            return;
         }
-        unit_.count_bytes_out(bytes);
-        stream_.copy(clocks.receive, bytes);
     }
     void announce(const SpiClocks& clocks);
     SpiLines clock_edge(Picoseconds now, bool rising, SpiLines host);
@@ -60,8 +57,8 @@ private:
     void rising_edge(Picoseconds now, std::uint8_t level);
 
     Chip& chip_;
-    CellStream stream_;
     CommandUnit unit_;
+    DataStream stream_;
     HostCheck check_;
     Shifter shifter_;
     PhaseMeter meter_;
@@ -71,7 +68,8 @@ private:
     HostUse announced_;
     std::uint32_t announced_clocks_ = 0;
     Picoseconds last_rise_ = never;
-    Picoseconds period_ = 0;
+    Picoseconds period_ = 0;  // as announced, or the shortest in the frame
+    bool period_is_measured_ = false;
     bool samples_falling_edge_ = false;
     SpiLines driving_;
 };

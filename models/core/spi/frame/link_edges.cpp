@@ -47,8 +47,12 @@ void Link::rising_edge(Picoseconds now, std::uint8_t level) {
         --announced_clocks_;
         check_host(announced_);
     } else if (now > last_rise_) {
-        period_ = now - last_rise_;
+        period_ = period_is_measured_ ? std::min(period_, now - last_rise_) : now - last_rise_;
+        period_is_measured_ = true;
         check_.note_period(period_);
+    }
+    if (now > last_rise_ && now - last_rise_ > 2 * period_) {
+        meter_.flush();  // the clock was stopped, and that time belongs to no phase
     }
     last_rise_ = now;
     samples_falling_edge_ = shifter_.width().double_rate;

@@ -21,7 +21,7 @@ void Shifter::take_byte(Picoseconds now) {
         address_ = address_ << 8 | byte_;
         count_address_bits(8);
     } else {
-        unit_.input().put(&byte_, 1);
+        unit_.request().data.put(&byte_, 1);
     }
 }
 

@@ -332,6 +332,22 @@ TEST(SpiNor, TellsAnObserverThePhasesOfAFrame) {
     EXPECT_EQ(bytes, 16U);
 }
 
+TEST(SpiNor, AStoppedClockIsInNoPhase) {
+    SpiHost host("w25q128jv");
+    host.heard.traffic = true;
+    host.flash.set_observer(&host.heard);
+    host.begin(0x03, 0);
+    for (int clock = 0; clock < 16; ++clock) {
+        host.now += clock == 8 ? second : 0;
+        host.flash.clock_edge(host.now + host.period / 2, true, {});
+        host.flash.clock_edge(host.now += host.period, false, {});
+    }
+    host.finish();
+    const PhaseEvent& last = host.heard.phases.back();
+    EXPECT_EQ(last.start, host.now - 8 * host.period);
+    EXPECT_EQ(last.duration, 8 * host.period);
+}
+
 TEST(SpiNor, ShowsAProbeEveryClock) {
     struct : WireProbe {
         void on_clock(const SpiWireClock& clock) override {
