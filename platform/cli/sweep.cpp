@@ -25,6 +25,8 @@ public:
         arguments.option("--vary", "KEY=V1,V2", sweep_.vary, "A board key and the values to try");
         arguments.option("--measure", "NAME", sweep_.measures,
                          "Add a column for what the firmware prints as \"NAME: number\"");
+        arguments.flag("--brief", sweep_.brief,
+                       "Leave out the flashes' own figures; code in flash then runs much faster");
         declare_campaign_arguments(arguments, campaign_);
     }
 

@@ -61,11 +61,13 @@ inline constexpr std::array operation_names{"program", "erase", "register_write"
 /// Millions of bytes a second; 0 if no time passed.
 double mb_per_s(std::uint64_t bytes, Picoseconds time);
 
+/// Operations cost nothing to record. Traffic takes DMI from the flashes.
+enum class Detail : std::uint8_t { operations, traffic };
+
 /// Sorts events by device and adds them up.
 class DeviceRecorder final : public Observer {
 public:
-    /// Without traffic it counts only operations, and does not slow the run.
-    explicit DeviceRecorder(bool with_traffic = true) : with_traffic_(with_traffic) {}
+    explicit DeviceRecorder(Detail detail) : detail_(detail) {}
 
     void add_flash(const Flash& flash);
     /// Whether the latest operation of some flash covers this time.
@@ -75,7 +77,7 @@ public:
     /// Flashes first, then the others as they appeared.
     std::vector<const DeviceStats*> devices() const;
 
-    bool wants_traffic() const override { return with_traffic_; }
+    bool wants_traffic() const override { return detail_ == Detail::traffic; }
     void on_operation(const OperationEvent& event) override;
     void on_phase(const PhaseEvent& event) override;
     void on_access(const AccessEvent& event) override;
@@ -94,7 +96,7 @@ private:
 
     Device& device(std::string_view name);
 
-    bool with_traffic_;
+    Detail detail_;
     std::vector<Device> devices_;
 };
 

@@ -23,7 +23,7 @@ struct Recording::Parts {
     std::optional<AddressTraceWriter> address_trace;
     std::optional<Waveform> waveform;
     std::optional<Statistics> statistics;
-    DeviceRecorder operations{false};
+    DeviceRecorder operations{Detail::operations};
     ObserverList observers;
 };
 
@@ -52,7 +52,7 @@ Recording::~Recording() = default;
 void Recording::attach(Simulation& simulation) {
     simulation.add_observer(parts_->operations);
     if (parts_->stats || parts_->report || parts_->trace) {
-        parts_->observers.add(parts_->statistics.emplace(simulation).observer());
+        parts_->observers.add(parts_->statistics.emplace(simulation, Detail::traffic).observer());
     }
     if (parts_->trace) {
         simulation.add_observer(*parts_->trace);

@@ -42,8 +42,9 @@ const DeviceStats* RunRecord::device(std::string_view name) const {
     return nullptr;
 }
 
-Statistics::Statistics(Simulation& simulation)
+Statistics::Statistics(Simulation& simulation, Detail detail)
     : board_(simulation.board()),
+      devices_(detail),
       stalls_([&simulation](std::uint64_t pc) { return simulation.function_at(pc); },
               [this](Picoseconds time) { return devices_.is_busy_at(time); },
               longest_poll_cycles * period_of(board_.cpu_hertz)) {
@@ -53,6 +54,9 @@ Statistics::Statistics(Simulation& simulation)
         }
     }
     simulation.add_observer(devices_);
+    if (detail != Detail::traffic) {
+        return;
+    }
     probe_flash_windows(simulation, stalls_);
     for (const Memory memory : flash_memories) {
         if (const BoardFlash* flash = board_.flash(memory)) {

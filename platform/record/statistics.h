@@ -26,7 +26,7 @@ struct RunRecord {
 /// Measures one simulation, in flat memory and without changing its course. Make it before the run starts.
 class Statistics {
 public:
-    explicit Statistics(Simulation& simulation);
+    Statistics(Simulation& simulation, Detail detail);
 
     /// For initiators that report their own accesses.
     Observer& observer() { return devices_; }

@@ -27,7 +27,7 @@ public:
         : sweep_(sweep),
           board_path_(base.path),
           plan_(base.sweep, sweep.vary, sweep.measures),
-          columns_(plan_) {}
+          columns_(plan_, sweep.brief) {}
 
     bool run(const CampaignOptions& options) {
         Campaign campaign;
@@ -104,7 +104,7 @@ private:
             board.max_time = has_own_limit ? board.max_time : Sweep::default_max_time;
             Traffic traffic(board);
             Simulation simulation(std::move(board), options);
-            Statistics statistics(simulation);
+            Statistics statistics(simulation, sweep_.brief ? Detail::operations : Detail::traffic);
             traffic.attach(simulation, statistics.observer());
             RunRecord run = statistics.finish(simulation.run());
             if (!has_own_limit && run.result.time >= Sweep::default_max_time) {

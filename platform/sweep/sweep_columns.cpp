@@ -46,7 +46,7 @@ std::string milestone_cell(const RunResult& result, const std::string& name) {
 
 }  // namespace
 
-SweepColumns::SweepColumns(const SweepPlan& plan) : plan_(plan) {
+SweepColumns::SweepColumns(const SweepPlan& plan, bool brief) : plan_(plan), brief_(brief) {
     add({"simulated_ns", "Simulated time", "",
          of_run([](const RunRecord& run) { return ns_cell(run.result.time); })});
     add({"instructions", "", "",
@@ -59,8 +59,10 @@ SweepColumns::SweepColumns(const SweepPlan& plan) : plan_(plan) {
                  return measures.value(name);
              }});
     }
-    add({"flash_stall_ns", "CPU time lost to flash", "",
-         of_run([](const RunRecord& run) { return ns_cell(run.stall()); }), true});
+    if (!brief_) {
+        add({"flash_stall_ns", "CPU time lost to flash", "",
+             of_run([](const RunRecord& run) { return ns_cell(run.stall()); }), true});
+    }
 }
 
 void SweepColumns::add(Metric metric) {
@@ -82,6 +84,9 @@ void SweepColumns::add_board(const Board& board) {
              of_reads(traffic.name,
                       [](const DeviceStats& device) { return decimal(device.read_mb_per_s()); })});
         add_reads(traffic.name, false);
+    }
+    if (brief_) {
+        return;
     }
     for (const Memory memory : flash_memories) {
         if (const BoardFlash* flash = board.flash(memory)) {

@@ -25,8 +25,8 @@ class SweepColumns {
 public:
     static constexpr const char* ok = "ok";
 
-    /// The plan must outlive this.
-    explicit SweepColumns(const SweepPlan& plan);
+    /// The plan must outlive this. A brief table has no columns that need the flashes' traffic.
+    SweepColumns(const SweepPlan& plan, bool brief);
 
     /// Adds the milestones and devices of a board that the sweep will run. Throws Error.
     void add_board(const Board& board);
@@ -45,6 +45,7 @@ private:
     Row first_cells(std::size_t point, int exit_status) const;
 
     const SweepPlan& plan_;
+    bool brief_;
     std::vector<Metric> metrics_;
 };
 

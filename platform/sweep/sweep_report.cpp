@@ -164,6 +164,9 @@ std::string sweep_report(const std::string& board, const SweepResults& results,
     if (!results.succeeded().empty()) {
         page.heading("The points compared");
         add_plots(page, results, metrics, false);
+    }
+    const auto is_detail = [](const Metric& metric) { return metric.is_detail; };
+    if (!results.succeeded().empty() && std::any_of(metrics.begin(), metrics.end(), is_detail)) {
         page.heading("Where the time went");
         add_states(page, results);
         add_plots(page, results, metrics, true);

@@ -2,6 +2,8 @@
 
 #include "sweep/sweep_columns.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -51,7 +53,7 @@ std::string SweepResults::label(const Row& row, std::size_t axes) const {
         const std::string& value = row[axis + 1];
         const bool needs_key = is_number(value) || value == "true" || value == "false";
         label += axis == 0 ? "" : ", ";
-        label += needs_key ? key.substr(key.rfind('.') + 1).append(" ").append(value) : value;
+        label += needs_key ? fmt::format("{}={}", key, value) : value;
     }
     return label;
 }

@@ -40,7 +40,7 @@ TEST(StateTimeline, KeepsEveryPicosecondAsItWidens) {
 }
 
 TEST(DeviceRecorder, PollsAreBusyTimeAndASuspendIsNot) {
-    DeviceRecorder recorder;
+    DeviceRecorder recorder(Detail::traffic);
     recorder.on_phase({"flash", Phase::command, 0, 100});
     recorder.on_operation({"flash", OperationKind::erase, OperationStage::started, 100, 1100, 0, 4096});
     recorder.on_phase({"flash", Phase::data, 200, 50});

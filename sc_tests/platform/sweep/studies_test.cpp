@@ -8,9 +8,9 @@ namespace {
 /// Runs one of vp_configs/studies, and finds its figures by the values of the axes.
 class Study {
 public:
-    Study(const std::string& name, const Words& axes) {
+    Study(const std::string& name, const Words& axes, const Words& options = {}) {
         const TempDir dir;
-        const Outcome outcome = run_flashvp({"sweep", study_path(name), "--out", dir.path()});
+        const Outcome outcome = run_flashvp(Words{"sweep", study_path(name), "--out", dir.path()} + options);
         EXPECT_EQ(outcome.status, 0) << outcome.err;
         for (const ResultRow& row : results_in(dir.path())) {
             Words point;
@@ -86,7 +86,7 @@ TEST(BootTimeStudy, FewerClocksBootSooner) {
 }
 
 TEST(UpdateTimeStudy, EraseTakesTheDatasheetsTimeInEachCorner) {
-    const Study study("update-time", {"case", "corner"});
+    const Study study("update-time", {"case", "corner"}, {"--brief"});
     const std::string erased = "milestone.erased_ns";
     // Two sectors of 275 ms or 1100 ms.
     EXPECT_NEAR(study.at({"s29gl512s", "max"}, erased) - study.at({"s29gl512s", "typ"}, erased),

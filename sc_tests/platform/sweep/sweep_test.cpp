@@ -105,6 +105,16 @@ TEST_F(SweepTest, TakesABoardThatIsValidOnlyWithTheVariedKeys) {
     EXPECT_EQ(results_in(dir.path("out")).size(), 2);
 }
 
+TEST_F(SweepTest, ABriefSweepHasFewerColumnsAndTheSameFigures) {
+    const Words boot{study_path("xip"), "--vary", "spi_flash.read=quad"};
+    sweep("full", boot);
+    sweep("brief", boot + Words{"--brief"});
+    const ResultRow brief = results_in(dir.path("brief")).at(0);
+    EXPECT_THAT(results_in(dir.path("full")).at(0), testing::IsSupersetOf(brief));
+    EXPECT_NE(brief.at("milestone.main_ns"), "");
+    EXPECT_EQ(brief.count("spi_flash.hit_rate"), 0);
+}
+
 TEST_F(SweepTest, SaysWhichAxisChangedNothing) {
     const Outcome outcome = sweep("out", grid + Words{"--vary", "xip_cache.ways=1,2"});
     EXPECT_THAT(outcome.err, HasSubstr("varying xip_cache.ways changed no figure"));
