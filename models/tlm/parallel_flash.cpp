@@ -202,9 +202,9 @@ private:
             change_.ring_by(last_write_);
             return;
         }
-        const bool ready = nor_->ready(now);
+        const bool is_ready = nor_->ready(now);
         if (module_.ready.size() != 0) {
-            module_.ready->write(ready);
+            module_.ready->write(is_ready);
         }
         change_.ring_by(nor_->next_change());
     }

@@ -49,7 +49,7 @@ PhaseAdapter::Request PhaseAdapter::next_request() {
     while (requests_.empty()) {
         sc_core::wait(requested_);
     }
-    const Request request = requests_.front();
+    Request request = requests_.front();
     requests_.pop_front();
     if (request.arrives > sc_core::sc_time_stamp()) {
         sc_core::wait(request.arrives - sc_core::sc_time_stamp());
