@@ -38,6 +38,7 @@ CfiPinTiming read_cfi_pin_timing(const Setting& pins) {
     timing.data_hold = pins.time_or("data_hold", 0);
     timing.busy_delay = pins.time_or("busy_delay", 0);
     timing.reset_pulse = pins.time_or("reset_pulse", 0);
+    timing.reset_high = pins.time_or("reset_high", 0);
     return timing;
 }
 

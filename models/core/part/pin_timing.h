@@ -39,6 +39,7 @@ struct CfiPinTiming {
     Picoseconds data_hold = 0;         ///< tDH
     Picoseconds busy_delay = 0;        ///< From the last write to RY/BY# low.
     Picoseconds reset_pulse = 0;       ///< tRP
+    Picoseconds reset_high = 0;        ///< tRH
 };
 
 SpiPinTiming read_spi_pin_timing(const Setting& pins);

@@ -23,9 +23,15 @@ module flashvp_cfi_nor #(
     input wire ce_n,
     input wire oe_n,
     input wire we_n,
+`ifdef VERILATOR
     input tri1 byte_n,
     input tri1 wp_n,
     input tri1 reset_n,
+`else
+    input wire byte_n,  // Z counts as 1; Icarus would turn a tri1 into an inout
+    input wire wp_n,
+    input wire reset_n,
+`endif
     output wire ry_by_n  // driven both ways, so it needs no pull-up
 );
   /* verilator lint_off UNUSEDSIGNAL */

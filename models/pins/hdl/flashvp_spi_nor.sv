@@ -22,7 +22,11 @@ module flashvp_spi_nor #(
     inout wire io1,
     inout wire io2,  // WP# while it carries no data
     inout wire io3,  // HOLD# or RESET# while it carries no data
+`ifdef VERILATOR
     input tri1 reset_n
+`else
+    input wire reset_n  // Z counts as 1; Icarus would turn a tri1 into an inout
+`endif
 );
   /* verilator lint_off UNUSEDSIGNAL */
   wire [31:0] violations;  // for the bench to read

@@ -90,6 +90,10 @@ void CfiPinModel::follow_static_pins(Picoseconds now, const CfiPinInputs& before
 void CfiPinModel::follow_reset(Picoseconds now) {
     if (inputs_.reset_n) {
         reset_pulse_.check(core_.die().reporter, reset_since_, now);
+        if (now != 0) {
+            reads_.reset_ended(now);
+            writes_.reset_ended(now);
+        }
         return;
     }
     // A bench that starts with RESET# low finds the part ready, as one that starts with it high does.
@@ -116,7 +120,8 @@ void CfiPinModel::follow_bus(Picoseconds now, const CfiPinInputs& before) {
     if (writes_.writing() && !writing) {
         end_write(now);
     }
-    if (selected && inputs_.we_n && !before.we_n && !before.oe_n && !before.ce_n && now != 0) {
+    we_has_fallen_ |= before.we_n && !inputs_.we_n && now != 0;
+    if (selected && inputs_.we_n && !before.we_n && !before.oe_n && !before.ce_n && we_has_fallen_) {
         core_.die().reporter.violation(Rule::pin_timing, now, 0,
                                        "WE# was pulsed with OE# low, which inhibits writes. Keep OE# high "
                                        "during a write");

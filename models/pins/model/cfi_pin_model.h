@@ -45,6 +45,7 @@ private:
     CfiPinInputs inputs_;
     std::uint64_t address_ = 0;  // the datasheet's
     std::uint16_t data_ = 0xffff;
+    bool we_has_fallen_ = false;  // other than by starting low, as a bench's signals do
     Picoseconds reset_since_ = never;
     Picoseconds contention_since_ = never;
     bool contention_reported_ = false;

@@ -1,6 +1,7 @@
 #include "pins/model/cfi_read_port.h"
 
 #include "core/die/die.h"
+#include "core/part/part_data.h"
 #include "core/text/units.h"
 
 #include <algorithm>
@@ -14,6 +15,10 @@ constexpr Picoseconds shortest_cycle = 4 * nanosecond;
 constexpr Picoseconds longest_cycle = microsecond;
 
 }  // namespace
+
+void CfiReadPort::reset_ended(Picoseconds now) {
+    after_reset_ = {"tRH", "RESET# rose", now, core_.part().data().cfi_pins.reset_high};
+}
 
 void CfiReadPort::address_changed(Picoseconds now, std::uint64_t address) {
     const std::uint32_t page_bytes = std::max<std::uint32_t>(core_.timing().page_bytes, 1);
@@ -38,6 +43,7 @@ void CfiReadPort::begin(Picoseconds now) {
     require({"tCE", "CE# fell", ce_since_, timing.chip_enable});
     require({"tOE", "OE# fell", oe_since_, timing.output_enable});
     require({"tPACC", "the address", address_since_, timing.page_access});
+    require(after_reset_);
 
     // The inverse of the cells, so that a host which samples early cannot be right by luck.
     const std::uint8_t* cells = core_.cells() + byte_offset();

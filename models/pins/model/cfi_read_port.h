@@ -19,6 +19,7 @@ public:
     bool reading() const { return reading_; }
     void chip_enabled(Picoseconds now) { ce_since_ = now; }
     void output_enabled(Picoseconds now) { oe_since_ = now; }
+    void reset_ended(Picoseconds now);
     /// Call it between cycles.
     void address_changed(Picoseconds now, std::uint64_t address);
     void begin(Picoseconds now);
@@ -60,6 +61,7 @@ private:
     Picoseconds oe_since_ = 0;
     Picoseconds began_at_ = 0;
     bool reading_ = false;
+    Access after_reset_;
     Access slowest_;
     CfiRead read_;
 

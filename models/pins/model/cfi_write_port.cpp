@@ -2,9 +2,13 @@
 
 #include "core/die/die.h"
 #include "core/part/part_data.h"
+#include "core/text/units.h"
 
 namespace flashvp {
 namespace {
+
+// The glitch filter of the S29GL-N datasheet, taken for its successors too.
+constexpr Picoseconds shortest_pulse = 5 * nanosecond;
 
 const CfiPinTiming& pins_of(const CfiNor& core) {
     return core.part().data().cfi_pins;
@@ -21,7 +25,8 @@ CfiWritePort::CfiWritePort(CfiNor& core, bool zero_delay)
       address_setup_{"from a new address to the write pulse", "tAS", pins_of(core).address_setup},
       address_hold_{"from the start of a write to the next address", "tAH", pins_of(core).address_hold},
       data_setup_{"from new data to the end of the write pulse", "tDS", pins_of(core).data_setup},
-      data_hold_{"from the end of a write to a change of data", "tDH", pins_of(core).data_hold} {}
+      data_hold_{"from the end of a write to a change of data", "tDH", pins_of(core).data_hold},
+      reset_high_{"from RESET# rising to a write", "tRH", pins_of(core).reset_high} {}
 
 void CfiWritePort::address_changed(Picoseconds now, std::uint64_t address) {
     address_ = address;
@@ -46,11 +51,22 @@ void CfiWritePort::begin(Picoseconds now) {
     check(cycle_, began_at_, now);
     check(pulse_high_, ended_at_, now);
     check(address_setup_, address_since_, now);
+    check(reset_high_, reset_ended_at_, now);
     writing_ = true;
     began_at_ = now;
 }
 
 void CfiWritePort::end(Picoseconds now) {
+    if (!zero_delay_ && now - began_at_ < shortest_pulse) {
+        core_.die().reporter.violation(
+            Rule::pin_timing, now, byte_offset(),
+            "CE# and WE# were low together for only {}, so the part took it for noise "
+            "and wrote nothing. Remove the glitch, or lengthen the pulse to {}",
+            format_time(now - began_at_), format_time(pulse_.minimum));
+        writing_ = false;
+        began_at_ = never;
+        return;
+    }
     const Data& data = data_.since == now && began_at_ != now ? earlier_data_ : data_;
     check(pulse_, began_at_, now);
     check(data_setup_, data.since, now);
@@ -59,10 +75,13 @@ void CfiWritePort::end(Picoseconds now) {
     core_.latch(now, latched_address_, data.value);
 }
 
+std::uint64_t CfiWritePort::byte_offset() const {
+    return core_.width() == DataWidth::x16 ? latched_address_ * 2 : latched_address_;
+}
+
 void CfiWritePort::check(const TimingLimit& limit, Picoseconds from, Picoseconds to) const {
     if (!zero_delay_) {
-        const unsigned shift = core_.width() == DataWidth::x16 ? 1 : 0;
-        limit.check(core_.die().reporter, from, to, latched_address_ << shift);
+        limit.check(core_.die().reporter, from, to, byte_offset());
     }
 }
 

@@ -15,6 +15,7 @@ public:
     CfiWritePort(CfiNor& core, bool zero_delay);
 
     bool writing() const { return writing_; }
+    void reset_ended(Picoseconds now) { reset_ended_at_ = now; }
     void address_changed(Picoseconds now, std::uint64_t address);
     void data_changed(Picoseconds now, std::uint16_t data);
     void begin(Picoseconds now);
@@ -28,11 +29,13 @@ private:
         Picoseconds since = never;
     };
 
+    std::uint64_t byte_offset() const;
     void check(const TimingLimit& limit, Picoseconds from, Picoseconds to) const;
 
     CfiNor& core_;
     const bool zero_delay_;
     const TimingLimit cycle_, pulse_, pulse_high_, address_setup_, address_hold_, data_setup_, data_hold_;
+    const TimingLimit reset_high_;
 
     bool writing_ = false;
     std::uint64_t address_ = 0;
@@ -40,6 +43,7 @@ private:
     Picoseconds address_since_ = never;
     Picoseconds began_at_ = never;
     Picoseconds ended_at_ = never;
+    Picoseconds reset_ended_at_ = never;
     Data data_;
     Data earlier_data_;  // before the instant at which data_ appeared
 };

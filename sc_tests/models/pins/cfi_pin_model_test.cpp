@@ -224,6 +224,41 @@ TEST(CfiPins, ResetFloatsTheDataAndEndsAutoselect) {
     EXPECT_THAT(host.messages(), ElementsAre(HasSubstr("tRP")));
 }
 
+// S29GL128S: tRH is 50 ns.
+TEST(CfiPins, AnAccessWaitsForTheEndOfReset) {
+    CfiPinHost host;
+    const auto pulse_reset = [&host] {
+        host.pins.reset_n = false;
+        host.hold(40 * microsecond);
+        host.pins.reset_n = true;
+    };
+    host.begin_read(0x0e);
+    pulse_reset();
+    host.expect_valid_after(50 * nanosecond, 0x1011);
+    host.end_read();
+    pulse_reset();
+    host.hold(49 * nanosecond);
+    host.write(0, 0xf0);
+    EXPECT_THAT(host.messages(), ElementsAre(HasSubstr("tRH")));
+}
+
+TEST(CfiPins, AGlitchIsNoWriteAndOutputEnableInhibitsOne) {
+    CfiPinHost host;
+    host.write(0x555, 0xaa);
+    host.pulse = 4 * nanosecond;
+    host.write(0, 0xf0);
+    host.pulse = 60 * nanosecond;
+    host.pins.oe_n = host.pins.ce_n = host.pins.we_n = false;
+    host.hold(host.pulse);
+    host.pins.we_n = true;
+    host.hold(100 * nanosecond);
+    host.end_read();
+    host.write(0x2aa, 0x55);
+    host.write(0x555, 0x90);
+    EXPECT_EQ(host.read(0), 0x0001);
+    EXPECT_THAT(host.messages(), ElementsAre(HasSubstr("noise"), HasSubstr("inhibits")));
+}
+
 TEST(CfiPins, WriteProtectGuardsOneOfTheOutermostSectors) {
     CfiPinHost host;
     host.pins.wp_n = false;

@@ -4,7 +4,7 @@
 
 module timed_bench;
   reg [1:0] cs_n = 2'b11;
-  reg sck = 0;
+  reg sck = 0, reset_n = 1;
   reg [3:0] io_out = 0, io_oe = 0;
   wire [3:0] io;
   assign io[0] = io_oe[0] ? io_out[0] : 1'bz;
@@ -17,13 +17,13 @@ module timed_bench;
       .IMAGE("boot.bin"),
       .WRITE_BACK(1),
       .BUSY_SCALE(0.01)
-  ) boot (.cs_n(cs_n[0]), .sck(sck), .io0(io[0]), .io1(io[1]), .io2(io[2]), .io3(io[3]), .reset_n(1'b1));
+  ) boot (.cs_n(cs_n[0]), .sck(sck), .io0(io[0]), .io1(io[1]), .io2(io[2]), .io3(io[3]), .reset_n(reset_n));
 
   flashvp_spi_nor #(
       .PART("W25Q128JV"),
       .IMAGE("data.hex"),
       .IMAGE_PLUSARG("data")
-  ) data (.cs_n(cs_n[1]), .sck(sck), .io0(io[0]), .io1(io[1]), .io2(io[2]), .io3(io[3]), .reset_n(1'b1));
+  ) data (.cs_n(cs_n[1]), .sck(sck), .io0(io[0]), .io1(io[1]), .io2(io[2]), .io3(io[3]), .reset_n(reset_n));
 
   reg [22:0] a = 0;
   reg [15:0] dq_out = 0;
@@ -36,7 +36,7 @@ module timed_bench;
       .ADDRESS_BITS(23),
       .IMAGE("words.hex")
   ) words (
-      .a(a), .dq(dq), .ce_n(ce_n), .oe_n(oe_n), .we_n(we_n), .byte_n(1'b1), .wp_n(1'b1), .reset_n(1'b1),
+      .a(a), .dq(dq), .ce_n(ce_n), .oe_n(oe_n), .we_n(we_n), .byte_n(1'b1), .wp_n(1'b1), .reset_n(reset_n),
       .ry_by_n(ry_by_n)
   );
 
@@ -129,7 +129,9 @@ module timed_bench;
   task break_rules;
     frame(1, 40, 64'h02_000000_00, 0, 0);
     frame(0, 48, 64'h3b_000000_00_ff, 0, 0);
-    read_word(23'h10, 80);
+    reset_n = 0;
+    #200 reset_n = 1;
+    #35000 read_word(23'h10, 80);
     $display("words early read is %0s", received[15:0] === 16'h1234 ? "right" : "wrong");
     end_reads;
   endtask
