@@ -17,6 +17,7 @@
 #include <charconv>
 #include <csignal>
 #include <cstdlib>
+#include <memory>
 
 namespace flashvp {
 namespace {
@@ -152,7 +153,7 @@ private:
 
     void run_points(const std::vector<std::size_t>& points, std::size_t total, Journal& journal) const {
         const std::size_t jobs = std::min(options_.jobs != 0 ? options_.jobs : usable_cores(), points.size());
-        std::optional<ProgressBar> bar(std::in_place, campaign_.unit, total - points.size(), total);
+        auto bar = std::make_unique<ProgressBar>(campaign_.unit, total - points.size(), total);
         const int signal = run_in_workers(campaign_, points, jobs, [&](const JournalEntry& entry) {
             journal.append(entry);
             bar->advance();

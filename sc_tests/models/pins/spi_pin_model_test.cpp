@@ -321,11 +321,11 @@ TEST(SpiPins, Io3ResetsAPartThatIsSetUpForIt) {
 
 // Each case sets one interval to the AT25DQ321's limit, or to 1 ps less.
 TEST(SpiPins, EachLimitIsCheckedExactlyUnlessDelaysAreOff) {
-    using Stimulus = void (*)(SpiPinHost&, Picoseconds);
+    using Drive = void (*)(SpiPinHost&, Picoseconds);
     struct Limit {
         const char* name;
         Picoseconds minimum;
-        Stimulus drive;
+        Drive drive;
     };
     static const auto set = [](SpiPinHost& host, bool sck, std::uint8_t io0, Picoseconds time) {
         host.pins.sck = sck;
