@@ -24,14 +24,12 @@ std::string head_of(const std::string& path) {
 // A flash may well store an ELF or a text file at offset 0, so the first bytes alone do not decide.
 std::optional<Image> load_unless_raw(const std::string& path, std::uint64_t array_size) {
     struct stat file {};
-    struct stat state {};
     if (::stat(path.c_str(), &file) != 0 || !S_ISREG(file.st_mode)) {
         return std::nullopt;
     }
     const ImageFormat format = detect_format(head_of(path));
     const bool whole_array = static_cast<std::uint64_t>(file.st_size) == array_size;
-    const bool has_state = ::stat((path + ".state").c_str(), &state) == 0;
-    if (format == ImageFormat::raw || (format == ImageFormat::elf && (whole_array || has_state))) {
+    if (format == ImageFormat::raw || (format == ImageFormat::elf && whole_array)) {
         return std::nullopt;
     }
     try {

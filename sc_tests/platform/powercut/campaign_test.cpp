@@ -66,7 +66,7 @@ protected:
 
     // Builds subject.c under a name that a shell must have quoted.
     std::string subject(const std::string& on_damage) const {
-        const std::string path = dir().path("it's $a \"b\";.elf");
+        std::string path = dir().path("it's $a \"b\";.elf");
         const Outcome built =
             run({"riscv64-unknown-elf-gcc", "-march=rv64imac", "-mabi=lp64", "-mcmodel=medany", "-O1",
                  "-Wall", "-Werror", "-nostdlib", "-ffreestanding", "-mno-relax", "-Wl,-Ttext=0x80000000",
