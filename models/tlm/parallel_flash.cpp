@@ -162,6 +162,9 @@ private:
     }
 
     void write_cycles(Access& access) {
+        if (access.bytes == 1 && !config_.byte_writes && config_.width == DataWidth::x16) {
+            return reporter_.not_modelled(access.time, "a byte write on a 16-bit bus, which is dropped");
+        }
         if (direct_.active()) {
             direct_.end();
         }

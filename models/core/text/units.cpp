@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <limits>
@@ -158,7 +159,9 @@ std::uint64_t parse_size(std::string_view text) {
 
 std::uint64_t parse_integer(std::string_view text) {
     text = trim(text);
-    return has_hex_prefix(text) ? parse_hex(text) : parse_digits(text, 10, text);
+    std::string digits(text);  // TOML lets digits be grouped: 0x8000_0000
+    digits.erase(std::remove(digits.begin(), digits.end(), '_'), digits.end());
+    return has_hex_prefix(text) ? parse_digits(digits.substr(2), 16, text) : parse_digits(digits, 10, text);
 }
 
 std::uint64_t parse_hex(std::string_view text) {

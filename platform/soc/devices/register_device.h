@@ -17,7 +17,7 @@ using InterruptLine = sc_core::sc_signal<bool, sc_core::SC_MANY_WRITERS>;
 
 /// A block of 32-bit little-endian registers that answer at once. A wider access is split, and a narrower one
 /// touches only its own bytes. Other offsets read 0 and ignore writes.
-class RegisterDevice : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+class RegisterDevice : public sc_core::sc_module, protected tlm::tlm_fw_transport_if<> {
 public:
     tlm::tlm_target_socket<> socket{"socket"};
 
