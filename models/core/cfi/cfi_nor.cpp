@@ -74,6 +74,16 @@ public:
         return read_from_chip(now, cycle, is_fetch);
     }
 
+    Picoseconds write(Picoseconds now, std::uint64_t address, std::uint16_t data) {
+        // Nothing runs while a buffer is being loaded, so there is nothing to settle.
+        if (!watched() && chip.try_load(cycle_at(address, data))) {
+            now_ = std::max(now_, now + timing.write_cycle);
+            close_page();
+            return timing.write_cycle;
+        }
+        return write_to_chip(now, address, data);
+    }
+
     void latch(Picoseconds now, std::uint64_t address, std::uint16_t data) {
         advance(now);
         close_page();
@@ -128,6 +138,7 @@ private:
     }
 
     void settle();
+    [[gnu::noinline]] Picoseconds write_to_chip(Picoseconds start, std::uint64_t address, std::uint16_t data);
     CfiRead read_from_chip(Picoseconds start, const cfi::BusCycle& cycle, bool is_fetch);
 
     const std::uint8_t* const cells_;
@@ -143,6 +154,14 @@ void CfiNor::Impl::settle() {
     while (sequencer.next_change() <= now_ && sequencer.next_change() != never) {
         sequencer.step();
     }
+}
+
+Picoseconds CfiNor::Impl::write_to_chip(Picoseconds start, std::uint64_t address, std::uint16_t data) {
+    if (die.probe != nullptr) {
+        die.probe->on_write(start, address, data);
+    }
+    latch(start + timing.write_cycle, address, data);
+    return timing.write_cycle;
 }
 
 CfiRead CfiNor::Impl::read_from_chip(Picoseconds start, const cfi::BusCycle& cycle, bool is_fetch) {
@@ -212,11 +231,7 @@ CfiRead CfiNor::fetch(Picoseconds now, std::uint64_t address) {
 }
 
 Picoseconds CfiNor::write(Picoseconds now, std::uint64_t address, std::uint16_t data) {
-    if (die().probe != nullptr) {
-        die().probe->on_write(now, address, data);
-    }
-    impl_->latch(now + impl_->timing.write_cycle, address, data);
-    return impl_->timing.write_cycle;
+    return impl_->write(now, address, data);
 }
 
 void CfiNor::latch(Picoseconds now, std::uint64_t address, std::uint16_t data) {

@@ -32,6 +32,8 @@ public:
 
     /// True if the cycle carried data to be programmed.
     bool write(const BusCycle& cycle);
+    /// A short cut through write() for the bulk of a buffer's loads. False, with no effect, for other cycles.
+    bool try_load(const BusCycle& cycle) { return buffer_.try_load(cycle); }
     Reading read(const BusCycle& cycle, bool is_fetch);
     /// True while read() would give the array's cells at every address, and do nothing else.
     bool reads_array() const;

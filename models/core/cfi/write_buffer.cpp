@@ -1,7 +1,5 @@
 #include "core/cfi/write_buffer.h"
 
-#include <algorithm>
-
 namespace flashvp::cfi {
 namespace {
 
@@ -35,6 +33,7 @@ WriteBuffer::Result WriteBuffer::accept(const BusCycle& cycle) {
     }
     switch (expects_) {
     case Expects::count: return accept_count(cycle);
+    case Expects::first_load:
     case Expects::load: return accept_load(cycle);
     default: close(); return Result::confirmed;
     }
@@ -48,30 +47,22 @@ WriteBuffer::Result WriteBuffer::accept_count(const BusCycle& cycle) {
                                         "count is the number of loads minus one",
                                         cycle.data, count_, cycle.unit(), capacity));
     }
-    expects_ = Expects::load;
+    expects_ = Expects::first_load;
     return Result::loading;
 }
 
 WriteBuffer::Result WriteBuffer::accept_load(const BusCycle& cycle) {
-    const std::size_t offset = cycle.address & (part_.write_buffer - 1);
-    if (loads_ == 0) {
-        page_ = cycle.address - offset;
-    } else if (cycle.address - offset != page_) {
-        return abort(cycle,
-                     fmt::format("another page: {} address {:X}h is outside the write-buffer page at "
-                                 "{:X}h, which the first load chose; split the data at multiples of {} "
-                                 "bytes",
-                                 cycle.unit(), cycle.bus_address(), page_ / cycle.bytes, part_.write_buffer));
+    if (expects_ == Expects::first_load) {
+        page_ = cycle.address & ~std::uint64_t{part_.write_buffer - 1};
+        expects_ = Expects::load;
     }
-    cycle.store_to(&bytes_[offset]);
-    loaded_[offset] = loaded_[offset + cycle.bytes - 1] = 1;
-    begin_ = std::min(begin_, offset);
-    end_ = std::max(end_, offset + cycle.bytes);
-    last_value_ = cycle.data;
-    if (++loads_ == count_) {
-        expects_ = Expects::confirm;
+    if (try_load(cycle)) {
+        return Result::loading;
     }
-    return Result::loading;
+    return abort(cycle,
+                 fmt::format("another page: {} address {:X}h is outside the write-buffer page at "
+                             "{:X}h, which the first load chose; split the data at multiples of {} bytes",
+                             cycle.unit(), cycle.bus_address(), page_ / cycle.bytes, part_.write_buffer));
 }
 
 WriteBuffer::Result WriteBuffer::abort(const BusCycle& cycle, const std::string& cause) {

@@ -4,6 +4,7 @@
 #include "core/cfi/cfi_part.h"
 #include "core/die/reporter.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -29,16 +30,34 @@ public:
     void open(const BusCycle& cycle);
     void close() { expects_ = Expects::nothing; }
     bool is_open() const { return expects_ != Expects::nothing; }
-    bool expects_load() const { return expects_ == Expects::load; }
+    bool expects_load() const { return expects_ == Expects::first_load || expects_ == Expects::load; }
 
     /// Any result but `loading` closes the buffer. An abort is reported with its cause.
     Result accept(const BusCycle& cycle);
+    /// Does what accept() would if the cycle is a load into the page that an earlier one chose; otherwise
+    /// nothing, and the result is false.
+    bool try_load(const BusCycle& cycle) {
+        const std::uint64_t offset = cycle.address - page_;
+        if (expects_ != Expects::load || offset >= bytes_.size()) {
+            return false;
+        }
+        begin_ = std::min<std::size_t>(begin_, offset);
+        end_ = std::max<std::size_t>(end_, offset + cycle.bytes);
+        last_value_ = cycle.data;
+        if (++loads_ == count_) {
+            expects_ = Expects::confirm;
+        }
+        std::uint8_t* const loaded = &loaded_[offset];
+        cycle.store_to(&bytes_[offset]);
+        loaded[0] = loaded[cycle.bytes - 1] = 1;
+        return true;
+    }
     /// After `confirmed`, until the next open().
     Payload payload() const;
     std::uint16_t last_value() const { return last_value_; }
 
 private:
-    enum class Expects : std::uint8_t { nothing, count, load, confirm };
+    enum class Expects : std::uint8_t { nothing, count, first_load, load, confirm };
 
     Result accept_count(const BusCycle& cycle);
     Result accept_load(const BusCycle& cycle);
