@@ -94,6 +94,7 @@ void report_not_erased(const Chip& chip, const Operation& program) {
     const std::uint8_t* values = program.data.data();
     // The first pass has no branch, so that a whole page costs a few vector instructions.
     std::uint8_t rising = 0;
+#pragma GCC unroll 4
     for (std::size_t index = 0; index < range.size; ++index) {
         rising |= values[index] & ~cells[index];
     }

@@ -20,7 +20,7 @@ struct Width {
 
     constexpr unsigned bits_per_clock() const { return double_rate ? 2U * lanes : lanes; }
     /// A byte takes 2 to this power clocks.
-    constexpr unsigned byte_shift() const { return 3U - lanes / 2U - (double_rate ? 1U : 0U); }
+    constexpr unsigned byte_shift() const { return 3U - (lanes >> 1U) - static_cast<unsigned>(double_rate); }
     constexpr bool operator==(Width other) const {
         return lanes == other.lanes && double_rate == other.double_rate;
     }

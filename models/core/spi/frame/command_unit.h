@@ -58,7 +58,9 @@ public:
         }
     }
     void finish(const FrameEnd& end) {
-        if (end.stage != Stage::output || action().run != nullptr) {
+        if (is_routine_write(end)) {
+            action().run(chip_, request_);
+        } else if (end.stage != Stage::output || action().run != nullptr) {
             conclude(end);
         }
     }
@@ -74,6 +76,15 @@ private:
         return chip_.prefix == nullptr && (chip_.state() & ~command.accepted) == 0 && !command.needs &&
                chip_.now >= chip_.ready_at && (command.protocols & chip_.opcode_lanes()) != 0 &&
                (!command.needs_quad || chip_.registers.is(Role::quad_enable));
+    }
+    /// True if conclude() would just run the command.
+    bool is_routine_write(const FrameEnd& end) const {
+        const Command& command = *request_.command;
+        return end.stage == Stage::input && end.stray_bits == 0 &&
+               request_.data.count() >= command.min_bytes && request_.data.count() <= command.max_bytes &&
+               !command.confirm && !command.fixed_address && !command.needs && action().run != nullptr &&
+               chip_.now >= chip_.writable_at &&
+               (!command.needs_wel || chip_.registers.is(Role::write_enabled));
     }
     const Command* admit(std::uint8_t opcode);
     const Command* look_up(std::uint8_t opcode);
