@@ -1,6 +1,7 @@
 #include "core/part/part_data.h"
 #include "core/spi/description/description.h"
 #include "core/spi/read_setup.h"
+#include "core/text/words.h"
 #include "models/core/spi/spi_host.h"
 #include "models/core/spi/spi_sheets.h"
 #include "support/errors.h"
@@ -150,6 +151,29 @@ TEST(SpiPart, AFileChangesWhatItExtendsAndItsMarks) {
     const Setting& times = host.flash.part().data().settings.at("times");
     EXPECT_FALSE(times.at("page_program").at("max").unconfirmed());
     EXPECT_TRUE(times.at("erase_4k").at("max").unconfirmed());
+}
+
+TEST(SpiPart, FiguresWithNoSourceAreMarked) {
+    for (const auto& [name, key, marked] : std::vector<std::tuple<std::string, std::string, bool>>{
+             {"at25dq321", "times.page_program.typ", false},
+             {"at25dq321", "times.chip_erase.typ", true},
+             {"at25bcm512b", "commands.03.max_clock", true},
+             {"s25fl256s", "times.page_program.typ", true},
+             {"s25fl256s", "times.bulk_erase.typ", false},
+             {"s25fl512s", "pins.cs_setup", true},
+             {"s25fs512s", "times.sector_erase.max", true},
+             {"w25q128jv", "times.erase_4k.max", false},
+             {"mx25l25635f", "times.erase_4k.typ", true},
+             {"mx25l25635f", "protection.blocks.size.values", true},
+             {"is25wp256d", "protection.blocks.size.values", true},
+             {"mt25ql256", "protection.blocks.size.values", false}}) {
+        const Part part = Part::load(name);
+        const Setting* setting = &part.data().settings;
+        for (const std::string_view step : split(key, '.')) {
+            setting = &setting->at(step);
+        }
+        EXPECT_EQ(setting->unconfirmed(), marked) << name << ' ' << key;
+    }
 }
 
 TEST(SpiPart, TheManualsExamplesWork) {
