@@ -2,11 +2,8 @@
 
 #include "support/process.h"
 
-#include <unistd.h>
-
 #include <cstddef>
 #include <string>
-#include <vector>
 
 namespace flashvp::test {
 
@@ -14,23 +11,12 @@ namespace flashvp::test {
 /// "CONSOLE" for each script error or blocked request.
 inline Outcome open_in_browser(const std::string& path) {
     const TempDir profile;
-    std::vector<std::string> command{"chromium",
-                                     "--headless",
-                                     "--disable-gpu",
-                                     "--disable-quic",
-                                     "--no-first-run",
-                                     "--disable-background-networking",
-                                     "--disable-component-update",
-                                     "--disable-sync",
-                                     "--host-resolver-rules=MAP * ~NOTFOUND",
-                                     "--enable-logging=stderr",
-                                     "--user-data-dir=" + profile.path(),
-                                     "--dump-dom",
-                                     "file://" + path};
-    if (::geteuid() == 0) {
-        command.emplace_back("--no-sandbox");  // it will not start as root otherwise
-    }
-    return run(command);
+    // In a container Chromium's sandbox cannot start, and /dev/shm is too small.
+    return run({"chromium", "--headless", "--no-sandbox", "--disable-dev-shm-usage", "--disable-gpu",
+                "--disable-quic", "--no-first-run", "--disable-background-networking",
+                "--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
+                "--enable-logging=stderr", "--user-data-dir=" + profile.path(), "--dump-dom",
+                "file://" + path});
 }
 
 inline std::size_t occurrences(const std::string& text, const std::string& piece) {
