@@ -15,6 +15,7 @@ if(FLASHVP_BUILD_PROGRAM)
     # Not GNUInstallDirs: the program finds its data at ../share/flashvp.
     install(TARGETS flashvp RUNTIME DESTINATION bin)
     install(DIRECTORY vp_configs/ DESTINATION share/flashvp/boards)
+    install(PROGRAMS scripts/slurm-array DESTINATION share/flashvp)
     install(DIRECTORY "${FLASHVP_DATA_DIR}/firmware" DESTINATION share/flashvp OPTIONAL)
 endif()
 
