@@ -75,13 +75,24 @@ public:
     }
 
     Picoseconds write(Picoseconds now, std::uint64_t address, std::uint16_t data) {
-        // Nothing runs while a buffer is being loaded, so there is nothing to settle.
-        if (!watched() && chip.try_load(cycle_at(address, data))) {
-            now_ = std::max(now_, now + timing.write_cycle);
-            close_page();
-            return timing.write_cycle;
+        if (!watched() && chip.buffer().try_load(cycle_at(address, data))) {
+            return end_loads(now, 1);
         }
         return write_to_chip(now, address, data);
+    }
+
+    Picoseconds write(Picoseconds start, std::uint64_t address, const std::uint8_t* data,
+                      std::size_t cycles) {
+        Picoseconds now = start;
+        for (std::size_t done = 0; done < cycles;) {
+            const cfi::BusCycle cycle = cycle_at(address + done, 0);
+            const std::uint8_t* rest = data + done * cycle_bytes;
+            const std::size_t loads = watched() ? 0 : chip.buffer().try_loads(cycle, rest, cycles - done);
+            now +=
+                loads != 0 ? end_loads(now, loads) : write_to_chip(now, address + done, cycle.value_at(rest));
+            done += std::max<std::size_t>(loads, 1);
+        }
+        return now - start;
     }
 
     void latch(Picoseconds now, std::uint64_t address, std::uint16_t data) {
@@ -135,6 +146,14 @@ private:
         const bool hit = page == open_page_;
         open_page_ = page;
         return {data, hit ? timing.page_access : timing.random_access};
+    }
+
+    /// Nothing runs while a buffer is being loaded, so there is nothing to settle.
+    Picoseconds end_loads(Picoseconds start, std::size_t loads) {
+        const Picoseconds duration = loads * timing.write_cycle;
+        now_ = std::max(now_, start + duration);
+        close_page();
+        return duration;
     }
 
     void settle();
@@ -232,6 +251,11 @@ CfiRead CfiNor::fetch(Picoseconds now, std::uint64_t address) {
 
 Picoseconds CfiNor::write(Picoseconds now, std::uint64_t address, std::uint16_t data) {
     return impl_->write(now, address, data);
+}
+
+Picoseconds CfiNor::write(Picoseconds now, std::uint64_t address, const std::uint8_t* data,
+                          std::size_t cycles) {
+    return impl_->write(now, address, data, cycles);
 }
 
 void CfiNor::latch(Picoseconds now, std::uint64_t address, std::uint16_t data) {

@@ -32,8 +32,6 @@ public:
 
     /// True if the cycle carried data to be programmed.
     bool write(const BusCycle& cycle);
-    /// A short cut through write() for the bulk of a buffer's loads. False, with no effect, for other cycles.
-    bool try_load(const BusCycle& cycle) { return buffer_.try_load(cycle); }
     Reading read(const BusCycle& cycle, bool is_fetch);
     /// True while read() would give the array's cells at every address, and do nothing else.
     bool reads_array() const;
@@ -43,6 +41,8 @@ public:
     /// RESET# or power loss.
     void restart(Picoseconds now, Picoseconds ready_at);
     void set_wp_pin(bool high) { protection_.set_wp_pin(high); }
+    /// Loads that it takes need not pass through write().
+    WriteBuffer& buffer() { return buffer_; }
     Sequencer& sequencer() { return sequencer_; }
     const Sequencer& sequencer() const { return sequencer_; }
 

@@ -65,6 +65,20 @@ WriteBuffer::Result WriteBuffer::accept_load(const BusCycle& cycle) {
                              cycle.unit(), cycle.bus_address(), page_ / cycle.bytes, part_.write_buffer));
 }
 
+std::size_t WriteBuffer::try_loads(const BusCycle& first, const std::uint8_t* data, std::size_t cycles) {
+    if (cycles == 0 || !takes_load_at(first.address)) {
+        return 0;
+    }
+    const std::size_t offset = first.address - page_;
+    const auto loads =
+        std::min<std::size_t>({cycles, count_ - loads_, (bytes_.size() - offset) / first.bytes});
+    const std::size_t size = loads * first.bytes;
+    count_loads(offset, size, loads, first.value_at(data + size - first.bytes));
+    std::copy_n(data, size, &bytes_[offset]);
+    std::fill_n(&loaded_[offset], size, 1);
+    return loads;
+}
+
 WriteBuffer::Result WriteBuffer::abort(const BusCycle& cycle, const std::string& cause) {
     close();
     reporter_.violation(Rule::buffer_abort, cycle.time, cycle.address,

@@ -37,21 +37,18 @@ public:
     /// Does what accept() would if the cycle is a load into the page that an earlier one chose; otherwise
     /// nothing, and the result is false.
     bool try_load(const BusCycle& cycle) {
-        const std::uint64_t offset = cycle.address - page_;
-        if (expects_ != Expects::load || offset >= bytes_.size()) {
+        if (!takes_load_at(cycle.address)) {
             return false;
         }
-        begin_ = std::min<std::size_t>(begin_, offset);
-        end_ = std::max<std::size_t>(end_, offset + cycle.bytes);
-        last_value_ = cycle.data;
-        if (++loads_ == count_) {
-            expects_ = Expects::confirm;
-        }
+        const std::size_t offset = cycle.address - page_;
+        count_loads(offset, cycle.bytes, 1, cycle.data);
         std::uint8_t* const loaded = &loaded_[offset];
         cycle.store_to(&bytes_[offset]);
         loaded[0] = loaded[cycle.bytes - 1] = 1;
         return true;
     }
+    /// The same for up to `cycles` loads of `data`, from the address of `first` up. Returns how many it took.
+    std::size_t try_loads(const BusCycle& first, const std::uint8_t* data, std::size_t cycles);
     /// After `confirmed`, until the next open().
     Payload payload() const;
     std::uint16_t last_value() const { return last_value_; }
@@ -59,6 +56,18 @@ public:
 private:
     enum class Expects : std::uint8_t { nothing, count, first_load, load, confirm };
 
+    bool takes_load_at(std::uint64_t address) const {
+        return expects_ == Expects::load && address - page_ < bytes_.size();
+    }
+    void count_loads(std::size_t offset, std::size_t size, std::uint32_t loads, std::uint16_t last_value) {
+        begin_ = std::min(begin_, offset);
+        end_ = std::max(end_, offset + size);
+        last_value_ = last_value;
+        loads_ += loads;
+        if (loads_ == count_) {
+            expects_ = Expects::confirm;
+        }
+    }
     Result accept_count(const BusCycle& cycle);
     Result accept_load(const BusCycle& cycle);
     Result abort(const BusCycle& cycle, const std::string& cause);

@@ -99,6 +99,37 @@ TEST(CfiProperty, ACutChangesOnlyItsTargetAndAProgramSetsNoBit) {
     });
 }
 
+TEST(CfiProperty, ARunOfWritesEqualsItsCycles) {
+    check_on_each_family([](const CfiSubject& subject) {
+        CfiHost run(subject.part, {}, subject.width);
+        CfiHost single(subject.part, {}, subject.width);
+        single.heard.traffic = true;  // which keeps it off every short path
+        single.flash.set_observer(&single.heard);
+
+        // The run may be short of the count, pass it, or leave the page.
+        const std::size_t count = 1 + any_below(12);
+        const std::size_t cycles = count - 1 + any_below(3);
+        const std::size_t address = subject.buffer - (1 + any_below(24)) * run.unit;
+        std::vector<std::uint8_t> data(cycles * run.unit);
+        std::generate(data.begin(), data.end(), [] { return any_below(256); });
+        for (CfiHost* host : {&run, &single}) {
+            host->command(0x25);
+            host->write(0, count - 1);
+        }
+        run.now += run.flash.write(run.now, address / run.unit, data.data(), cycles);
+        for (std::size_t at = 0; at < data.size(); at += run.unit) {
+            single.write(address + at, data[at] | data[at + run.unit - 1] << 8);
+        }
+        run.write(0, 0x29);
+        single.write(0, 0x29);
+
+        RC_ASSERT(run.read(0) == single.read(0));
+        RC_ASSERT(run.wait() == single.wait() && run.now == single.now);
+        RC_ASSERT(run.heard.rules() == single.heard.rules());
+        RC_ASSERT(run.cells(0, 2 * subject.buffer) == single.cells(0, 2 * subject.buffer));
+    });
+}
+
 TEST(CfiProperty, APowerCycleRecoversFromAnySequence) {
     // No chip erase, which would only make the test slow.
     static constexpr std::uint8_t codes[] = {0x00, 0x01, 0x03, 0x20, 0x25, 0x29, 0x30, 0x33, 0x35,

@@ -45,6 +45,9 @@ public:
     CfiRead read(Picoseconds now, std::uint64_t address);
     /// A write cycle that begins at `now` and takes effect tWC later. Returns tWC.
     Picoseconds write(Picoseconds now, std::uint64_t address, std::uint16_t data);
+    /// That many write cycles, back to back, to successive addresses; in x16 each takes two bytes of `data`,
+    /// the low one first. Returns their time. It is the quick way to fill the write buffer.
+    Picoseconds write(Picoseconds now, std::uint64_t address, const std::uint8_t* data, std::size_t cycles);
     /// A write that takes effect at `now`, as WE# or CE# rises. For hosts that work by pins.
     void latch(Picoseconds now, std::uint64_t address, std::uint16_t data);
     /// CE# rises, which closes the page.
