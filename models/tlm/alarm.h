@@ -11,7 +11,8 @@ class Alarm {
 public:
     Alarm(const char* name, std::function<void()> action);
 
-    bool is_set() const { return due_ != never; }
+    /// `never` if no run is pending.
+    Picoseconds due() const { return due_; }
     /// Runs the action at this absolute time, or in the next delta cycle if that has passed. Of two requests
     /// only the earlier stays, so an action asks for its next run itself.
     void ring_by(Picoseconds time) {

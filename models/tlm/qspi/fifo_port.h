@@ -49,6 +49,9 @@ public:
     void setting_changed(Register name, Picoseconds start);
     void reset(Picoseconds now);
 
+    /// True if sending the queued frames raises CS#.
+    bool will_release() const { return !keeps_selected() || registers_[field::window_enable] != 0; }
+
     const ByteFifo& tx() const { return tx_; }
     ByteFifo& rx() { return rx_; }
     /// ip

@@ -33,9 +33,8 @@ public:
             work_changed_.notify(sc_core::SC_ZERO_TIME);
         } else {
             fifos_.run_until(time);
-            if (fifos_.next_step() != never && !safety_net_.is_set()) {
-                wires_.note_notified();
-                safety_net_.ring_by(fifos_.next_step() + longest_hold);
+            if (fifos_.next_step() != never) {
+                set_safety_net();
             }
         }
         watermarks_changed(time);
@@ -61,9 +60,19 @@ public:
     };
 
 private:
-    /// How long a transfer may be held back. An event ends the run-ahead of a CPU, so they must be rare.
-    static constexpr Picoseconds longest_hold = millisecond;
+    // How long a transfer may be held back. An event ends the run-ahead of a CPU, so they must be rare. Only
+    // a rise of CS# can start an operation.
+    static constexpr Picoseconds longest_hold_in_frame = 100 * millisecond;
+    static constexpr Picoseconds longest_hold_of_release = millisecond;
 
+    void set_safety_net() {
+        const Picoseconds due =
+            fifos_.next_step() + (fifos_.will_release() ? longest_hold_of_release : longest_hold_in_frame);
+        if (due < safety_net_.due()) {
+            wires_.note_notified();
+            safety_net_.ring_by(due);
+        }
+    }
     [[noreturn]] void take_steps();
     void wait_for_thread(Picoseconds time);
     bool interrupt_level() const { return (fifos_.watermarks() & registers_[Register::ie]) != 0; }
