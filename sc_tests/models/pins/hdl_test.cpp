@@ -158,6 +158,22 @@ TEST_F(Hdl, VerilatorRunsTheCycleBenchWithoutTiming) {
     }
 }
 
+TEST_F(Hdl, TheTlmControllerReadsAVerilogFlash) {
+    succeed({"cmake", "--install", build_path(""), "--prefix", path("usr")});
+    const auto flags = [this](const char* kind) {
+        const std::string line =
+            run({"env", "PKG_CONFIG_PATH=" + path("usr/" FLASHVP_LIBRARY_DIR "/pkgconfig"), "pkg-config",
+                 kind, "flashvp"})
+                .out;
+        return line.substr(0, line.find('\n'));
+    };
+    succeed({"verilator", "--sc", "--exe", "--build", bench("rom_on_wires.sv"), bench("rom_on_wires.cpp"),
+             "-y", bench(""), "-CFLAGS", "-std=c++17 " + flags("--cflags"), "-LDFLAGS", flags("--libs"),
+             "-MAKEFLAGS", "OPT_FAST=-O0"});
+    write("speed.hex", "01 02 03 04 @100 de ad be ef 11 22 33 44\n");
+    EXPECT_THAT(run_here({"obj_dir/Vrom_on_wires"}).out, testing::EndsWith("efbeadde\n44332211\n04030201\n"));
+}
+
 TEST_F(Hdl, StrictEndsTheRunUnlessTheRuleIsAllowed) {
     const Outcome strict = run_with_parameters(".STRICT(1)");
     EXPECT_NE(strict.status, 0);
