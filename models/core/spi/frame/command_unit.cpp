@@ -186,6 +186,9 @@ void CommandUnit::conclude(const FrameEnd& end) {
 }
 
 bool CommandUnit::is_well_formed(const FrameEnd& end) {
+    if (action().payload == Payload::out && end.stage != Stage::address) {
+        return true;
+    }
     const Command& command = *request_.command;
     const std::uint64_t bytes = request_.data.count();
     if (end.stage == Stage::address) {
@@ -197,8 +200,6 @@ bool CommandUnit::is_well_formed(const FrameEnd& end) {
             chip_.continuous != nullptr
                 ? "the part is in continuous read, where a frame has no opcode; send all ones to leave"
                 : fmt::format("send {} address bytes", shape_.address_bytes));
-    } else if (action().payload == Payload::out) {
-        return true;
     } else if (end.stray_bits != 0) {
         drop_malformed(chip_, request_,
                        fmt::format("CS# rose {} into a byte", counted(end.stray_bits, "bit")),
