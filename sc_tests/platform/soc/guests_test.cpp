@@ -126,6 +126,24 @@ TEST_P(Linux, ASecondBootVerifiesTheFilesAndPowerCutsLoseNone) {
         ended(start("powercut", {"--cuts", "12", "--jobs", "1", "--out", directory.path("cuts")}), 0));
 }
 
+TEST(Guests, FastTimingAgreesWithAccurate) {
+    for (const std::string board : {"debian-u-boot", "u-boot", "linux", "linux-swapped"}) {
+        const auto simulated_ns = [&](const char* timing) {
+            const TempDir directory;
+            const std::string stats = directory.path("stats.json");
+            // Shorter erases keep the accurate runs short.
+            const Outcome outcome =
+                run_flashvp({"run", source_path("vp_configs/guests/" + board + ".toml"), "--timing", timing,
+                             "--set", "spi_flash.busy_scale=0.1", "--max-time", "60s", "--stats", stats},
+                            "\nerase 40020000 +20000\ncp.b 80000000 40020000 400\npoweroff\n");
+            EXPECT_TRUE(ended(outcome, 0)) << board;
+            const std::string json = contents_of(stats);
+            return std::stod(json.substr(json.find(':', json.find("simulated_ns")) + 1));
+        };
+        EXPECT_NEAR(simulated_ns("fast") / simulated_ns("accurate"), 1, 0.01) << board;
+    }
+}
+
 INSTANTIATE_TEST_SUITE_P(Boards, Linux, testing::Values("linux", "linux-swapped"), [](const auto& test) {
     return test.index == 0 ? "ubifs_parallel" : "ubifs_serial";
 });
