@@ -57,8 +57,12 @@ public:
     tlm::tlm_response_status serve(Access& access) {
         if (direct_.active() && !access.write) {
             direct_.read(access);
+        } else if (module_.held_in_reset()) {
+            ignore_cycles(access);
+        } else if (access.write) {
+            write_cycles(access);
         } else {
-            serve_by_cycles(access);
+            read_cycles(access);
         }
         return tlm::TLM_OK_RESPONSE;
     }
@@ -93,60 +97,55 @@ private:
         return direct_.active();
     }
 
-    [[gnu::noinline]] void serve_by_cycles(Access& access) {
-        if (module_.held_in_reset()) {
-            ignore_cycles(access);
-            return;
-        }
-        const std::uint64_t violations = reporter_.violation_count();
-        AccessHints* hints = nullptr;
-        if (access.write) {
-            write_cycles(access);
-            hints = next_change_ != never ? access.hints() : nullptr;
-        } else {
-            hints = access.hints();
-            read_cycles(access, hints != nullptr && hints->instruction_fetch);
-        }
+    bool is_wide() const { return config_.width == DataWidth::x16; }
+
+    /// Ends an access that went to the chip. True if the initiator may be told how long the chip stays busy.
+    bool end_cycles(std::uint64_t violations_before) {
         if (!config_.keep_selected) {
             nor_->deselect();
         }
-        if (hints != nullptr && next_change_ != never && reporter_.violation_count() == violations) {
-            hints->operation_until = next_change_;
-        }
+        return next_change_ != never && reporter_.violation_count() == violations_before;
     }
 
-    /// True if the device cycle that carries this byte of the access carries the next one too.
-    bool starts_word(const Access& access, std::uint32_t done) const {
-        return config_.width == DataWidth::x16 && (access.offset + done) % 2 == 0 && done + 1 < access.bytes;
-    }
-    /// Where a lone byte lies on the data lines.
-    unsigned lane_shift(std::uint64_t offset) const { return 8 * (offset & timing_.unit_shift); }
-
-    void read_cycles(Access& access, bool fetch) {
+    [[gnu::noinline]] void read_cycles(Access& access) {
+        const std::uint64_t violations = reporter_.violation_count();
+        AccessHints* const hints = access.hints();
         access.hit = true;
         for (std::uint32_t done = 0; done < access.bytes;) {
-            const std::uint64_t offset = access.offset + done;
             const bool still_busy = next_change_ != never && access.time < next_change_;
             if (!still_busy && read_rest_directly(access, done)) {
-                return;
+                break;
             }
-            if (!config_.page_mode) {
-                nor_->deselect();
-            }
-            const std::uint64_t address = offset >> timing_.unit_shift;
-            const CfiRead read = fetch ? nor_->fetch(access.time, address) : nor_->read(access.time, address);
-            if (starts_word(access, done)) {
-                access.data[done++] = static_cast<std::uint8_t>(read.data);
-                access.data[done++] = static_cast<std::uint8_t>(read.data >> 8);
-            } else {
-                access.data[done++] = static_cast<std::uint8_t>(read.data >> lane_shift(offset));
-            }
-            access.hit = access.hit && read.duration < bus_timing_.random_access;
-            access.time += read.duration;
+            done += read_cycle(access, done, hints != nullptr && hints->instruction_fetch);
             if (!still_busy) {
                 next_change_ = nor_->next_change();
             }
         }
+        if (end_cycles(violations) && hints != nullptr) {
+            hints->operation_until = next_change_;
+        }
+    }
+
+    /// Returns how many more bytes of the access it has read.
+    [[gnu::always_inline]] std::uint32_t read_cycle(Access& access, std::uint32_t done, bool fetch) {
+        if (!config_.page_mode) {
+            nor_->deselect();
+        }
+        const std::uint64_t offset = access.offset + done;
+        const std::uint64_t address = offset >> timing_.unit_shift;
+        const CfiRead read = fetch ? nor_->fetch(access.time, address) : nor_->read(access.time, address);
+        access.hit = access.hit && read.duration < bus_timing_.random_access;
+        access.time += read.duration;
+
+        std::uint8_t* const data = access.data + done;
+        const bool high_half = is_wide() && offset % 2 != 0;
+        if (high_half || !is_wide() || done + 1 == access.bytes) {
+            data[0] = static_cast<std::uint8_t>(read.data >> (high_half ? 8 : 0));
+            return 1;
+        }
+        data[0] = static_cast<std::uint8_t>(read.data);
+        data[1] = static_cast<std::uint8_t>(read.data >> 8);
+        return 2;
     }
 
     [[gnu::noinline]] bool read_rest_directly(Access& access, std::uint32_t done) {
@@ -161,34 +160,51 @@ private:
         return true;
     }
 
-    void write_cycles(Access& access) {
-        if (access.bytes == 1 && !config_.byte_writes && config_.width == DataWidth::x16) {
+    [[gnu::noinline]] void write_cycles(Access& access) {
+        if (access.bytes == 1 && !config_.byte_writes && is_wide()) {
             return reporter_.not_modelled(access.time, "a byte write on a 16-bit bus, which is dropped");
         }
         if (direct_.active()) {
             direct_.end();
         }
-        for (std::uint32_t done = 0; done < access.bytes;) {
-            const std::uint64_t offset = access.offset + done;
-            unsigned word = access.data[done];
-            if (starts_word(access, done++)) {
-                word |= unsigned{access.data[done++]} << 8;
-            } else if (config_.width == DataWidth::x16) {
-                word = offset % 2 == 0 ? word | 0xff00U : word << 8 | 0xffU;
-            }
-            access.time +=
-                nor_->write(access.time, offset >> timing_.unit_shift, static_cast<std::uint16_t>(word));
+        const std::uint64_t violations = reporter_.violation_count();
+        if (access.bytes == 2 && is_wide() && access.offset % 2 == 0) {
+            write_word(access, access.offset, access.data[0], access.data[1]);
+        } else {
+            write_any_bytes(access);
         }
         last_write_ = access.time;
         next_change_ = nor_->next_change();
         expect_change(access.time);
+        if (end_cycles(violations)) {
+            access.hint_operation_until(next_change_);
+        }
+    }
+
+    void write_word(Access& access, std::uint64_t offset, std::uint8_t low, std::uint8_t high) {
+        access.time += nor_->write(access.time, offset / 2, static_cast<std::uint16_t>(low | high << 8));
+    }
+
+    [[gnu::noinline]] void write_any_bytes(Access& access) {
+        const std::uint32_t head = is_wide() ? access.offset % 2 : 0;
+        const std::uint32_t rest = access.bytes - head;
+        if (head != 0) {
+            write_word(access, access.offset, 0xff, access.data[0]);
+        }
+        if (const std::uint32_t cycles = rest >> timing_.unit_shift; cycles != 0) {
+            access.time += nor_->write(access.time, (access.offset + head) >> timing_.unit_shift,
+                                       access.data + head, cycles);
+        }
+        if (is_wide() && rest % 2 != 0) {
+            write_word(access, access.offset + access.bytes - 1, access.data[access.bytes - 1], 0xff);
+        }
     }
 
     [[gnu::noinline]] void ignore_cycles(Access& access) {
         report_access_in_reset(reporter_, access.time, access.offset);
-        for (std::uint32_t done = 0; done < access.bytes; done += starts_word(access, done) ? 2 : 1) {
-            access.time += access.write ? bus_timing_.write_cycle : bus_timing_.random_access;
-        }
+        const std::uint64_t last = access.offset + access.bytes - 1;
+        const std::uint64_t cycles = (last >> timing_.unit_shift) - (access.offset >> timing_.unit_shift) + 1;
+        access.time += cycles * (access.write ? bus_timing_.write_cycle : bus_timing_.random_access);
         if (!access.write) {
             std::fill_n(access.data, access.bytes, 0xff);
         }

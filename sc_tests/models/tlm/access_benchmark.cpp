@@ -22,6 +22,8 @@ using sc_core::sc_time;
 
 constexpr std::uint32_t span = 1U << 20;  ///< The addresses that reads cover.
 constexpr std::uint32_t page = 256;
+constexpr std::uint32_t write_buffer = 512;
+constexpr std::uint32_t sector = 128 * 1024;
 constexpr std::uint32_t stride = 4 * 67;  ///< Leaves the page or the stream with every read.
 
 class CopyTarget : public sc_core::sc_module {
@@ -60,6 +62,10 @@ public:
         std::memcpy(data_.data(), &value, sizeof value);
         send(tlm::TLM_WRITE_COMMAND, address, bytes);
     }
+    /// Zeros, apart from the first word.
+    void write_page(std::uint64_t address, std::uint32_t bytes) {
+        send(tlm::TLM_WRITE_COMMAND, address, bytes);
+    }
     bool last_was_ok() const { return payload_.is_response_ok(); }
 
 private:
@@ -72,7 +78,7 @@ private:
         socket->b_transport(payload_, delay);
     }
 
-    std::array<std::uint8_t, page> data_{};
+    std::array<std::uint8_t, write_buffer> data_{};
     tlm::tlm_generic_payload payload_;
 };
 
@@ -97,6 +103,8 @@ struct Platform : sc_core::sc_module {
     Initiator to_copy{"to_copy", copy.socket};
     ParallelFlash parallel{"parallel", Part::load("s29gl128p")};
     Initiator to_parallel{"to_parallel", parallel.bus};
+    ParallelFlash buffered{"buffered", Part::load("s29gl128s")};
+    Initiator to_buffered{"to_buffered", buffered.bus};
     SpiFlash serial{"serial", Part::load("is25wp256d")};
     SpiHostSocket link{"link"};
     sc_time link_delay;
@@ -112,6 +120,7 @@ struct Platform : sc_core::sc_module {
         link.bind(serial.spi);
         cache.flash.bind(cached.qspi.window);
         parallel.set_observer(&rules);
+        buffered.set_observer(&rules);
         serial.set_observer(&rules);
     }
 };
@@ -133,14 +142,18 @@ void unlock(Initiator& host) {
     host.write(0x554, 0x55, 2);
 }
 
+void start_erase(Initiator& host, std::uint32_t address) {
+    unlock(host);
+    host.write(0xaaa, 0x80, 2);
+    unlock(host);
+    host.write(address, 0x30, 2);
+}
+
 void parallel_status_polls(State& state, Initiator* host) {
     constexpr int polls_per_erase = 1'000'000;  // They take less time than the erase.
     const sc_time rest_of_erase(1, sc_core::SC_SEC);
     while (state.KeepRunningBatch(polls_per_erase)) {
-        unlock(*host);
-        host->write(0xaaa, 0x80, 2);
-        unlock(*host);
-        host->write(span, 0x30, 2);
+        start_erase(*host, span);
         for (int poll = 0; poll < polls_per_erase; ++poll) {
             host->read(span, 2);
         }
@@ -163,6 +176,31 @@ void parallel_buffer_writes(State& state, Initiator* host) {
         host->write(address, 0x29, 2);
         host->delay += program_time;
     }
+}
+
+/// A full write buffer in one transaction, with its commands and the operation itself.
+void parallel_programs(State& state, Initiator* initiator) {
+    Initiator& host = *initiator;
+    const sc_time program_time(1, sc_core::SC_MS);
+    std::uint32_t address = 0;
+    for ([[maybe_unused]] auto _ : state) {
+        // An ECC page takes one program between erases.
+        if (address % sector == 0) {
+            state.PauseTiming();
+            start_erase(host, address);
+            host.delay += sc_time(1, sc_core::SC_SEC);
+            host.read(address, 2);
+            state.ResumeTiming();
+        }
+        unlock(host);
+        host.write(address, 0x25, 2);
+        host.write(address, write_buffer / 2 - 1, 2);
+        host.write_page(address, write_buffer);
+        host.write(address, 0x29, 2);
+        host.delay += program_time;
+        address = (address + write_buffer) % span;
+    }
+    state.SetBytesProcessed(state.iterations() * write_buffer);
 }
 
 /// The mean of a write to txdata and a read of rxdata, which together move one byte of a read frame.
@@ -227,6 +265,7 @@ void register_cases(Platform& platform) {
     RegisterBenchmark("small/spi_read", link_reads, &platform, 4);
     RegisterBenchmark("small/cache_hit", reads, &platform.to_cache, 4, 4, XipCacheConfig().size);
     RegisterBenchmark("page/parallel_read", reads, &platform.to_parallel, page, page, span);
+    RegisterBenchmark("page/parallel_program", parallel_programs, &platform.to_buffered);
     RegisterBenchmark("page/window_read", reads, &platform.to_window, page, page, span);
     RegisterBenchmark("page/spi_read", link_reads, &platform, page);
     RegisterBenchmark("page/spi_program", link_programs, &platform);

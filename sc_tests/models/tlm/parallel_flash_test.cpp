@@ -93,6 +93,32 @@ TEST(ParallelFlash, AWriteToHalfAWordLeavesTheOtherHalfErased) {
     });
 }
 
+TEST(ParallelFlash, ALongWriteLoadsTheBufferACycleAtATime) {
+    ParallelBench wide;
+    ParallelBench narrow(bus_with(true, true, DataWidth::x8), "s29gl128p");
+    const Bytes data{1, 2, 3, 4, 5, 6};
+    const auto program = [&](Host& host, std::size_t unit, std::uint64_t second_unlock,
+                             std::uint32_t cycles) {
+        host.write(0xaaa, 0xaa, unit);
+        host.write(second_unlock, 0x55, unit);
+        host.write(blank, 0x25, unit);
+        host.write(blank, cycles - 1, unit);
+        const Picoseconds start = host.time;
+        host.write_bytes(blank + 1, data);
+        const Picoseconds load_time = host.time - start;
+        host.write(blank, 0x29, unit);
+        host.time += millisecond;
+        EXPECT_THAT(host.read_bytes(blank, 8), ElementsAre(0xff, 1, 2, 3, 4, 5, 6, 0xff));
+        return load_time / nanosecond;
+    };
+    simulate([&] {
+        EXPECT_EQ(program(wide.host, 2, 0x554, 4), 4 * 60);
+        EXPECT_EQ(program(narrow.host, 1, 0x555, 6), 6 * 90);
+    });
+    EXPECT_THAT(wide.recorder.rules(), IsEmpty());
+    EXPECT_THAT(narrow.recorder.rules(), IsEmpty());
+}
+
 TEST(ParallelFlash, FollowsItsResetAndWriteProtectPins) {
     ParallelBench bench;
     sc_core::sc_signal<bool> reset_n("reset_n", true);
