@@ -105,8 +105,8 @@ module flashvp_link #(
   longint unsigned wake_ticks, wake_time;
   `define FLASHVP_WAKE wake
 `else
-  // Without delays, a flash whose outputs depend on time must look at every time step.
-  `define FLASHVP_WAKE (PARALLEL != 0 || ZeroDelay == 0 ? `FLASHVP_TICKS : 64'd0)
+  // Without delays, a flash must look at every time step while its outputs depend on time.
+  `define FLASHVP_WAKE (ZeroDelay == 0 || PARALLEL != 0 && answer[Wake] ? `FLASHVP_TICKS : 64'd0)
 `endif
 
   // It stays the same when the wires only follow the flash's own data, which saves a step for each bit.

@@ -3,9 +3,7 @@
 namespace flashvp {
 
 BenchClock::BenchClock(const HdlSettings& settings)
-    : step_(settings.step()),
-      polled_(settings.polled),
-      may_take_default_step_(settings.polled && settings.zero_delay) {
+    : step_(settings.step()), polled_(settings.polled), zero_delay_(settings.zero_delay) {
     constexpr int picosecond_exponent = -12;
     for (int exponent = picosecond_exponent; exponent < settings.precision; ++exponent) {
         picoseconds_per_tick_ *= 10;
@@ -25,7 +23,7 @@ bool BenchClock::time_strobe() {
     }
     // Once time runs, a pulse of no length is a glitch.
     const bool is_pulse = strobe_since_ < now_ || (strobe_since_ == 0 && now_ == 0);
-    if (!may_take_default_step_ || step_ != 0 || !is_pulse || now_ - strobe_since_ >= shortest_real_pulse) {
+    if (!polled_ || !zero_delay_ || step_ != 0 || !is_pulse || now_ - strobe_since_ >= shortest_real_pulse) {
         return false;
     }
     step_ = default_step;
@@ -35,7 +33,7 @@ bool BenchClock::time_strobe() {
 
 std::uint64_t BenchClock::request_wake(Picoseconds due) {
     if (polled_) {
-        return 0;
+        return 1;
     }
     while (!wakes_.empty() && wakes_.back() <= ticks_) {
         wakes_.pop_back();

@@ -24,7 +24,7 @@ public:
         const Picoseconds passed = time - std::exchange(simulator_time_, time);
         now_ += std::max(passed, step_);
         ticks_ = ticks;
-        if (polled_ && passed != 0) {
+        if (polled_ && !zero_delay_ && passed != 0) {
             lead_ = passed;
         }
     }
@@ -51,7 +51,7 @@ private:
 
     Picoseconds step_;
     const bool polled_;
-    const bool may_take_default_step_;
+    const bool zero_delay_;
     Picoseconds picoseconds_per_tick_ = 1;
     std::uint64_t ticks_per_picosecond_ = 1;
     std::uint64_t last_tick_ = 0;

@@ -27,7 +27,7 @@ struct HdlSettings {
 
     int precision = -12;  ///< A tick of the simulator is 10 to this power, in seconds.
     bool four_state = false;
-    /// The simulator cannot wake the flash, and calls it at every time step instead.
+    /// The simulator cannot wake the flash, and calls it at every time step instead while it waits.
     bool polled = false;
 
     // These throw Error, naming the parameter.

@@ -41,7 +41,8 @@ module cycle_bench (
   wire rst = action == Reset, on_bus = action <= Register;
   wire wb_we = action != Read, wb_registers = action == Register;
   wire [31:0] serial_data, parallel_data;
-  wire serial_ack, parallel_ack, ry_by_n;
+  wire serial_ack, parallel_ack, ry_by_n, twin_ready;
+  reg twin_was_busy = 0;
   reg [3:0] waited = 0;
   reg [15:0] cycles = 0;
 
@@ -51,7 +52,8 @@ module cycle_bench (
     if (action == Read && (serial_ack || parallel_ack))
       $display("read %h", serial_ack ? serial_data : parallel_data);
     if (action == AwaitReady && waited != 15) waited <= waited + 1;
-    if (on_bus ? serial_ack || parallel_ack : rst || waited == 15 && ry_by_n) index <= index + 1;
+    if (on_bus ? serial_ack || parallel_ack : rst || waited == 15 && ry_by_n && twin_ready && twin_was_busy)
+      index <= index + 1;
     if (action == Finish) begin
       $display("violations %0d %0d", serial.violations, parallel.violations);
       $finish;
@@ -81,5 +83,11 @@ module cycle_bench (
   );
   flashvp_cfi_nor #(.PART("s29gl128s"), .IMAGE("words.hex"), .ZERO_DELAY(0), .BUSY_SCALE(0.01)) parallel (
       .*, .byte_n(), .wp_n(), .reset_n()
+  );
+
+  // A second chip with the default delays hears the same writes, and is never read.
+  always @(posedge clk) if (!twin_ready) twin_was_busy <= 1;
+  flashvp_cfi_nor #(.PART("s29gl128s"), .BUSY_SCALE(0.02)) twin (
+      .*, .oe_n(1'b1), .byte_n(), .wp_n(), .reset_n(), .ry_by_n(twin_ready)
   );
 endmodule
