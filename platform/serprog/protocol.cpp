@@ -99,6 +99,13 @@ std::string ack_with(std::uint32_t number, std::size_t bytes) {
 
 }  // namespace
 
+std::string_view without_stale_attempts(std::string_view backlog) {
+    const auto is_attempt = [](char code) { return code == no_operation || code == synchronise; };
+    const bool only_attempts = std::all_of(backlog.begin(), backlog.end(), is_attempt);
+    const std::size_t last = backlog.rfind(synchronise);
+    return only_attempts && last != std::string_view::npos ? backlog.substr(last) : backlog;
+}
+
 void Session::receive(std::string_view bytes) {
     input_.erase(0, std::exchange(consumed_, 0));
     input_ += bytes;

@@ -38,4 +38,8 @@ private:
     bool broken_ = false;
 };
 
+/// The first bytes of a client that was kept waiting, without its attempts to synchronise but the last.
+/// flashrom has given up on the others, and would take their answers for those to its next commands.
+std::string_view without_stale_attempts(std::string_view backlog);
+
 }  // namespace flashvp::serprog

@@ -5,6 +5,7 @@
 #include "serprog/protocol.h"
 
 #include <chrono>
+#include <utility>
 #include <vector>
 
 namespace flashvp::serprog {
@@ -23,11 +24,12 @@ public:
            const std::function<bool()>& must_stop)
         : listener_(listener), connection_(connection), session_(programmer), must_stop_(must_stop) {}
 
-    void serve() {
+    void serve(bool has_waited) {
         std::vector<char> chunk(chunk_bytes);
         while (wait_for_bytes()) {
             const std::size_t size = connection_.receive(chunk.data(), chunk.size());
-            session_.receive({chunk.data(), size});
+            const std::string_view bytes(chunk.data(), size);
+            session_.receive(std::exchange(has_waited, false) ? without_stale_attempts(bytes) : bytes);
             if (size == 0 || !answer_all()) {
                 return;
             }
@@ -76,14 +78,15 @@ private:
 }  // namespace
 
 void serve(const TcpListener& listener, Programmer& programmer, const std::function<bool()>& must_stop) {
-    while (!must_stop()) {
+    for (bool next_has_waited = false; !must_stop();) {
         const std::optional<TcpConnection> connection = listener.accept(stop_check_interval);
         if (!connection) {
             continue;
         }
         const Picoseconds start = programmer.now();
         const std::uint64_t earlier_frames = programmer.frames();
-        Client(listener, *connection, programmer, must_stop).serve();
+        Client(listener, *connection, programmer, must_stop).serve(next_has_waited);
+        next_has_waited = listener.has_waiting_client();
         programmer.release();
         log::info("client left after {} frames and {} of simulated time",
                   programmer.frames() - earlier_frames, format_time(programmer.now() - start));

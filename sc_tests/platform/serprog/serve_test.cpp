@@ -153,6 +153,14 @@ TEST(Serve, OutlivesBadClientsWithItsImageUnharmed) {
     EXPECT_TRUE(contents_of(dir.path("flash.bin")) == before);
 }
 
+TEST(Serve, FlashromGetsItsTurnAfterASilentClient) {
+    const TempDir dir;
+    const SerprogServer server("at25bcm512b", dir.path("flash.bin"));
+    const TcpConnection silent = server.connect("");
+    const Outcome flashrom = server.flashrom({"-c", "AT25F512B"});
+    EXPECT_EQ(flashrom.status, 0) << flashrom.out << flashrom.err;
+}
+
 TEST(Serve, ASignalEndsItWithTheRunningOperationInTheImage) {
     for (const int signal : {SIGINT, SIGTERM}) {
         const TempDir dir;
