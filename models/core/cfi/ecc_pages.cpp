@@ -1,6 +1,7 @@
 #include "core/cfi/ecc_pages.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace flashvp::cfi {
 
@@ -8,9 +9,8 @@ bool EccPages::program(const CellArray& cells, std::uint64_t offset, bool buffer
     const std::uint64_t page = offset / page_size_;
     State& state = groups_[page / pages_per_group][page % pages_per_group];
     const std::uint8_t* first = cells.data() + page * page_size_;
-    const bool programmed =
-        state != State::erased ||
-        std::any_of(first, first + page_size_, [](std::uint8_t cell) { return cell != 0xff; });
+    const bool blank = first[0] == 0xff && std::memcmp(first, first + 1, page_size_ - 1) == 0;
+    const bool programmed = state != State::erased || !blank;
     state = buffered && !programmed ? State::coded : State::disabled;
     return programmed;
 }

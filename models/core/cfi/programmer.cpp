@@ -3,6 +3,7 @@
 #include "core/cfi/refusal.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace flashvp::cfi {
 
@@ -52,7 +53,12 @@ bool Programmer::check_unprotected(const BusCycle& cycle, std::uint64_t address)
 
 void Programmer::check_erased(const BusCycle& cycle, const Payload& payload,
                               const std::uint8_t* cells) const {
-    for (std::size_t at = 0; at + cycle.bytes <= payload.size; at += cycle.bytes) {
+    // With no early exit, this first look is vectorised.
+    std::uint8_t rising = 0;
+    for (std::size_t at = 0; at < payload.size; ++at) {
+        rising |= payload.bytes[at] & ~cells[at];
+    }
+    for (std::size_t at = 0; rising != 0 && at + cycle.bytes <= payload.size; at += cycle.bytes) {
         const std::uint16_t value = cycle.value_at(payload.bytes + at);
         const std::uint16_t old = cycle.value_at(cells + at);
         if ((value & ~old) != 0 && value != cycle.all_ones()) {
@@ -102,8 +108,7 @@ Picoseconds Programmer::duration(const Payload& payload) const {
         return die_.duration(part_.times.word_program);
     }
     const std::vector<CfiBufferTime>& points = part_.times.buffer_program;
-    const auto bytes =
-        static_cast<std::uint32_t>(std::count(payload.loaded, payload.loaded + payload.size, 1));
+    const std::uint32_t bytes = std::accumulate(payload.loaded, payload.loaded + payload.size, 0U);
     const auto above = std::find_if(points.begin(), points.end() - 1,
                                     [bytes](const CfiBufferTime& point) { return point.bytes >= bytes; });
     if (above == points.begin() || above->bytes <= bytes) {
