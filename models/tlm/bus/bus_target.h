@@ -73,33 +73,50 @@ private:
     [[gnu::noinline, gnu::flatten]] void transport_alone(tlm::tlm_generic_payload& payload,
                                                          sc_core::sc_time& delay, Picoseconds now,
                                                          Picoseconds arrived) {
+        // If this call must wait for its turn, `free_at` will have moved past the kernel's time.
         const Turn turn(*this);
-        const Picoseconds end = execute(payload, std::max(now, scale_.now()), arrived);
+        const Picoseconds end = execute(payload, now, arrived);
         delay = delay_of_(end - std::min(end, scale_.now()));
     }
 
     /// Returns the time of the response.
     Picoseconds execute(tlm::tlm_generic_payload& payload, Picoseconds now, Picoseconds arrived) {
         const std::uint32_t length = payload.get_data_length();
-        Access access{payload, payload.get_address(), payload.get_data_ptr(),
-                      length,  payload.is_write(),    std::max(now, free_at)};
         const std::uint32_t width = payload.get_streaming_width();
-        const bool plain = (width >= length || width == 0) && payload.get_byte_enable_ptr() == nullptr &&
-                           payload.get_command() != tlm::TLM_IGNORE_COMMAND && length != 0 &&
-                           contains(access.offset, length);
-        const tlm::tlm_response_status status = plain ? device().serve(access) : serve_in_pieces(access);
-        payload.set_response_status(status);
-        free_at = access.time;
-        if (traffic_ != nullptr && traffic_->wants_traffic() && status == tlm::TLM_OK_RESPONSE &&
+        const Picoseconds start = std::max(now, free_at);
+        if ((width < length && width != 0) || length == 0 || payload.get_byte_enable_ptr() != nullptr ||
+            payload.get_command() == tlm::TLM_IGNORE_COMMAND || !contains(payload.get_address(), length) ||
+            (traffic_ != nullptr && traffic_->wants_traffic())) {
+            return execute_in_full(payload, start, arrived);
+        }
+        Access access = whole_of(payload, start);
+        payload.set_response_status(device().serve(access));
+        return free_at = access.time;
+    }
+
+    [[gnu::noinline]] Picoseconds execute_in_full(tlm::tlm_generic_payload& payload, Picoseconds start,
+                                                  Picoseconds arrived) {
+        Access access = whole_of(payload, start);
+        payload.set_response_status(serve_in_pieces(access));
+        if (traffic_ != nullptr && traffic_->wants_traffic() && payload.is_response_ok() &&
             payload.get_command() != tlm::TLM_IGNORE_COMMAND) {
             traffic_->access(
-                {{}, arrived, access.time - arrived, access.offset, length, access.write, access.hit});
+                {{}, arrived, access.time - arrived, access.offset, access.bytes, access.write, access.hit});
         }
-        return access.time;
+        return free_at = access.time;
+    }
+
+    static Access whole_of(tlm::tlm_generic_payload& payload, Picoseconds start) {
+        return {payload,
+                payload.get_address(),
+                payload.get_data_ptr(),
+                payload.get_data_length(),
+                payload.is_write(),
+                start};
     }
 
     /// Serves each run of enabled bytes in each beat of a stream as an access of its own.
-    [[gnu::noinline]] tlm::tlm_response_status serve_in_pieces(Access& whole) {
+    tlm::tlm_response_status serve_in_pieces(Access& whole) {
         const tlm::tlm_generic_payload& payload = whole.payload;
         const std::uint32_t width = payload.get_streaming_width();
         const std::uint32_t beat = width == 0 ? whole.bytes : std::min(width, whole.bytes);
@@ -116,6 +133,9 @@ private:
         }
         if (enables != nullptr && enable_count == 0) {
             return tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE;
+        }
+        if (enables == nullptr && beat == whole.bytes) {
+            return device().serve(whole);
         }
         const auto enabled = [&](std::uint32_t index) {
             return enables == nullptr || enables[index % enable_count] != TLM_BYTE_DISABLED;

@@ -29,13 +29,17 @@ public:
 
     /// After anything has changed the port or the registers at `time`.
     void changed(Picoseconds time) {
+        if (!wires_.paced()) {
+            fifos_.run_until(time);
+        }
+        queued(time);
+    }
+    /// Enough after a change that makes no step due yet.
+    void queued(Picoseconds time) {
         if (wires_.paced()) {
             work_changed_.notify(sc_core::SC_ZERO_TIME);
-        } else {
-            fifos_.run_until(time);
-            if (fifos_.next_step() != never) {
-                set_safety_net();
-            }
+        } else if (fifos_.next_step() != never) {
+            set_safety_net();
         }
         watermarks_changed(time);
     }

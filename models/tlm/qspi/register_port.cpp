@@ -30,7 +30,7 @@ tlm::tlm_response_status RegisterPort::serve(Access& access) {
     Word word{access.offset, 0, access.time};
     const RegisterBytes whole{access.offset, 0, size, access.data};
     if (access.bytes != size || access.offset % size != 0) {
-        serve_bytes(access, word);
+        word = serve_bytes(access.write, access.offset, access.data, access.bytes, access.time);
     } else if (access.write) {
         word.value = whole.written();
         write_bits(word, all_bits);
@@ -50,10 +50,13 @@ tlm::tlm_response_status RegisterPort::serve(Access& access) {
     return tlm::TLM_OK_RESPONSE;
 }
 
-[[gnu::noinline]] void RegisterPort::serve_bytes(Access& access, Word& word) {
-    for_each_register(access.offset, access.data, access.bytes, [&](const RegisterBytes& bytes) {
+[[gnu::noinline]] DirectRegisters::Word RegisterPort::serve_bytes(bool is_write, std::uint64_t offset,
+                                                                  std::uint8_t* data, std::uint32_t count,
+                                                                  Picoseconds start) {
+    Word word{offset, 0, start};
+    for_each_register(offset, data, count, [&](const RegisterBytes& bytes) {
         word.offset = bytes.offset;
-        if (access.write) {
+        if (is_write) {
             word.value = bytes.written();
             write_bits(word, bytes.mask());
         } else {
@@ -62,6 +65,7 @@ tlm::tlm_response_status RegisterPort::serve(Access& access) {
         }
         end_cycle(word);
     });
+    return word;
 }
 
 bool RegisterPort::get_direct_mem_ptr(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi) {
@@ -139,12 +143,13 @@ void RegisterPort::write_bits(Word& word, std::uint32_t enabled) {
     if (is(word.offset, Register::txdata)) {
         if ((enabled & data_byte) != 0 && (word.value & not_ready_flag) == 0) {
             fifos_.send(static_cast<std::uint8_t>(word.value), start + request_latency_);
+            pacer_.queued(end);
         }
     } else if (word.offset < registers_end) {
         const auto name = static_cast<Register>(word.offset);
         configure(start, name, registers_.after_write(name, word.value, enabled));
+        pacer_.changed(end);
     }
-    pacer_.changed(end);
 }
 
 [[gnu::noinline]] void RegisterPort::configure(Picoseconds start, Register name, std::uint32_t value) {

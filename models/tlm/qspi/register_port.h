@@ -27,7 +27,9 @@ private:
     void configure(Picoseconds start, Register name, std::uint32_t value);
     void end_cycle(Word& word);
 
-    void serve_bytes(Access& access, Word& word);
+    /// Returns the last word.
+    Word serve_bytes(bool is_write, std::uint64_t offset, std::uint8_t* data, std::uint32_t count,
+                     Picoseconds start);
     std::uint32_t peek(std::uint64_t offset) const;
 
     Registers& registers_;

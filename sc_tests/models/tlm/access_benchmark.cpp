@@ -235,7 +235,7 @@ void link_reads(State& state, Platform* platform, std::size_t bytes) {
     state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(bytes));
 }
 
-/// Write enable and page program, the operation itself included.
+/// Write enable and page program, the operation itself included. It programs zeros, so it needs no erase.
 void link_programs(State& state, Platform* platform) {
     const std::uint8_t write_enable = 0x06;
     std::array<std::uint8_t, 4 + page> frame{0x02};
