@@ -67,11 +67,11 @@ protected:
     // Builds subject.c under a name that a shell must have quoted.
     std::string subject(const std::string& on_damage) const {
         std::string path = dir().path("it's $a \"b\";.elf");
-        const Outcome built =
-            run({"riscv64-unknown-elf-gcc", "-march=rv64imac", "-mabi=lp64", "-mcmodel=medany", "-O1",
-                 "-Wall", "-Werror", "-nostdlib", "-ffreestanding", "-mno-relax", "-Wl,-Ttext=0x80000000",
-                 "-DON_DAMAGE=" + on_damage, "-I" + source_path("platform/firmware"),
-                 source_path("sc_tests/platform/powercut/subject.c"), "-o", path});
+        const Outcome built = run({"riscv64-unknown-elf-gcc", "-march=rv64imac", "-mabi=lp64",
+                                   "-mcmodel=medany", "-O1", "-Wall", "-Werror", "-nostdlib",
+                                   "-ffreestanding", "-mno-relax", "-Wl,-Ttext=0x80000000,-estart_up",
+                                   "-DON_DAMAGE=" + on_damage, "-I" + source_path("platform/firmware"),
+                                   source_path("sc_tests/platform/powercut/subject.c"), "-o", path});
         EXPECT_EQ(built.status, 0) << built.err;
         return path;
     }

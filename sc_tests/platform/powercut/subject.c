@@ -3,12 +3,15 @@
 #include "runtime/runtime.h"
 
 #define FLASH ((volatile uint16_t*)CFI_FLASH_BASE)
+#ifndef ON_DAMAGE
+#define ON_DAMAGE fail
+#endif
 #define SUCCESS 0x5555
 #define FAILURE 0x13333
 
 int main(void);
 
-__attribute__((naked)) void _start(void) {
+__attribute__((naked)) void start_up(void) {
     __asm__("li sp, 0x80100000; call main; j end_run");
 }
 
@@ -36,8 +39,10 @@ static void command(uint16_t code) {
 }
 
 static void wait_until_ready(void) {
-    while (FLASH[0] != FLASH[0]) {
-    }
+    uint16_t before = 0;
+    do {
+        before = FLASH[0];
+    } while (FLASH[0] != before);
 }
 
 static inline void spin(void) {
