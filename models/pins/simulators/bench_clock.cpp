@@ -3,7 +3,10 @@
 namespace flashvp {
 
 BenchClock::BenchClock(const HdlSettings& settings)
-    : step_(settings.step()), polled_(settings.polled), zero_delay_(settings.zero_delay) {
+    : step_(settings.step()),
+      polled_(settings.polled),
+      zero_delay_(settings.zero_delay),
+      in_doubt_(polled_ && zero_delay_ && step_ == 0) {
     constexpr int picosecond_exponent = -12;
     for (int exponent = picosecond_exponent; exponent < settings.precision; ++exponent) {
         picoseconds_per_tick_ *= 10;
@@ -23,7 +26,8 @@ bool BenchClock::time_strobe() {
     }
     // Once time runs, a pulse of no length is a glitch.
     const bool is_pulse = strobe_since_ < now_ || (strobe_since_ == 0 && now_ == 0);
-    if (!polled_ || !zero_delay_ || step_ != 0 || !is_pulse || now_ - strobe_since_ >= shortest_real_pulse) {
+    in_doubt_ = !is_pulse;
+    if (!is_pulse || now_ - strobe_since_ >= shortest_real_pulse) {
         return false;
     }
     step_ = default_step;

@@ -29,9 +29,11 @@ public:
         }
     }
     /// Many cycle-based benches count ticks of 1 ps, or no time at all, and no program would ever end. Call
-    /// this after advance(), with SCK, or OE# and WE#. A pulse that no board could have gives the clock
+    /// this after advance(), with SCK, or OE# and WE#. A first pulse that no board could have gives the clock
     /// `default_step`; then it returns true.
-    bool take_strobe(bool active) { return std::exchange(strobe_, active) != active && time_strobe(); }
+    bool take_strobe(bool active) {
+        return in_doubt_ && std::exchange(strobe_, active) != active && time_strobe();
+    }
     Picoseconds now() const { return now_; }
     /// Outputs appear at the last instant before they are due, so that a bench which samples at exactly the
     /// datasheet's time does not race with them. Those due by this time are to appear now.
@@ -59,6 +61,7 @@ private:
     Picoseconds now_ = 0;
     Picoseconds simulator_time_ = 0;
     std::uint64_t ticks_ = 0;
+    bool in_doubt_;       // until the first pulse
     bool strobe_ = true;  // a bench's signals start low, which is no pulse
     Picoseconds strobe_since_ = never;
     std::vector<std::uint64_t> wakes_;  // asked for and still to come, the earliest last
