@@ -18,6 +18,9 @@ struct RegisterBytes {
     std::uint32_t mask() const { return (~std::uint32_t{0} >> (8 * (register_size - count))) << (8 * first); }
 
     std::uint32_t written() const {
+        if (count == register_size) {
+            return data[0] | data[1] << 8 | data[2] << 16 | std::uint32_t{data[3]} << 24;
+        }
         std::uint32_t value = 0;
         for (std::uint32_t i = 0; i < count; ++i) {
             value |= std::uint32_t{data[i]} << (8 * (first + i));

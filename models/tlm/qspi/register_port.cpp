@@ -1,7 +1,5 @@
 #include "tlm/qspi/register_port.h"
 
-#include "tlm/bus/register_bytes.h"
-
 namespace flashvp::qspi {
 namespace {
 
@@ -27,44 +25,45 @@ RegisterPort::RegisterPort(BusSocket& socket, Registers& registers, Wires& wires
 
 tlm::tlm_response_status RegisterPort::serve(Access& access) {
     constexpr std::uint32_t size = RegisterBytes::register_size;
-    Word word{access.offset, 0, access.time};
-    const RegisterBytes whole{access.offset, 0, size, access.data};
     if (access.bytes != size || access.offset % size != 0) {
-        word = serve_bytes(access.write, access.offset, access.data, access.bytes, access.time);
-    } else if (access.write) {
-        word.value = whole.written();
-        write_bits(word, all_bits);
-        end_cycle(word);
-    } else {
-        read_bits(word, all_bits);
-        whole.answer(word.value);
-        end_cycle(word);
+        respond(access, serve_bytes(access.write, access.offset, access.data, access.bytes, access.time));
+        return tlm::TLM_OK_RESPONSE;
     }
-    access.time = word.time;
-    if (AccessHints* hints = access.hints()) {
-        hints->operation_until = word.operation_until;
-        // With paced wires a frame's answer is not known until the device returns it.
-        hints->offers_registers = !wires_.paced();
-        hints->busy_until = !wires_.paced() && access.payload.get_data_length() <= size ? word.busy_until : 0;
-    }
+    Word word{access.offset, 0, access.time};
+    serve_register(word, access.write, {access.offset, 0, size, access.data});
+    respond(access, word);
     return tlm::TLM_OK_RESPONSE;
+}
+
+void RegisterPort::serve_register(Word& word, bool is_write, const RegisterBytes& bytes) {
+    word.offset = bytes.offset;
+    if (is_write) {
+        word.value = bytes.written();
+        write_bits(word, bytes.mask());
+    } else {
+        read_bits(word, bytes.mask());
+        bytes.answer(word.value);
+    }
+    end_cycle(word);
+}
+
+void RegisterPort::respond(Access& access, const Word& last) const {
+    access.time = last.time;
+    if (AccessHints* hints = access.hints()) {
+        hints->operation_until = last.operation_until;
+        // With paced wires a frame's answer is not known until the device returns it.
+        const bool one_register = access.payload.get_data_length() <= RegisterBytes::register_size;
+        hints->busy_until = one_register && !wires_.paced() ? last.busy_until : 0;
+        hints->offers_registers = !wires_.paced();
+    }
 }
 
 [[gnu::noinline]] DirectRegisters::Word RegisterPort::serve_bytes(bool is_write, std::uint64_t offset,
                                                                   std::uint8_t* data, std::uint32_t count,
                                                                   Picoseconds start) {
     Word word{offset, 0, start};
-    for_each_register(offset, data, count, [&](const RegisterBytes& bytes) {
-        word.offset = bytes.offset;
-        if (is_write) {
-            word.value = bytes.written();
-            write_bits(word, bytes.mask());
-        } else {
-            read_bits(word, bytes.mask());
-            bytes.answer(word.value);
-        }
-        end_cycle(word);
-    });
+    for_each_register(offset, data, count,
+                      [&](const RegisterBytes& bytes) { serve_register(word, is_write, bytes); });
     return word;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tlm/bus/bus_target.h"
+#include "tlm/bus/register_bytes.h"
 #include "tlm/qspi/pacer.h"
 #include "tlm/qspi/window.h"
 
@@ -27,6 +28,8 @@ private:
     void configure(Picoseconds start, Register name, std::uint32_t value);
     void end_cycle(Word& word);
 
+    void serve_register(Word& word, bool is_write, const RegisterBytes& bytes);
+    void respond(Access& access, const Word& last) const;
     /// Returns the last word.
     Word serve_bytes(bool is_write, std::uint64_t offset, std::uint8_t* data, std::uint32_t count,
                      Picoseconds start);

@@ -78,7 +78,7 @@ unsigned Wires::transport_dbg(std::uint32_t pin, tlm::tlm_generic_payload& paylo
     return device != nullptr ? device->transport_dbg(payload) : 0;
 }
 
-[[gnu::noinline]] void Wires::deliver_in_step(Device& device, Picoseconds start) {
+[[gnu::noinline]] void Wires::deliver_in_step(Listener& device, Picoseconds start) {
     wait_until(scale_, start);
     sc_core::sc_time delay;
     payload_.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);

@@ -71,8 +71,9 @@ public:
 
 private:
     using Device = tlm::tlm_fw_transport_if<SpiProtocol>;
+    using Listener = tlm::tlm_blocking_transport_if<>;  ///< A virtual base: finding it takes time.
 
-    void deliver(Device& device, Picoseconds start) {
+    void deliver(Listener& device, Picoseconds start) {
         if (paced_) {
             deliver_in_step(device, start);
         } else {
@@ -85,7 +86,7 @@ private:
             broke_rule_ = operation_until_ != 0;
         }
     }
-    void deliver_in_step(Device& device, Picoseconds start);
+    void deliver_in_step(Listener& device, Picoseconds start);
     std::uint8_t broadcast(Picoseconds start);
     Device* device_at(std::uint32_t pin);
     SpiTargetInfo ask(Device& device);
@@ -94,7 +95,7 @@ private:
                                        sc_core::sc_time& delay) override;
     void invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) override;
 
-    Device* listener_ = nullptr;  ///< Set while exactly one device is selected.
+    Listener* listener_ = nullptr;  ///< Set while exactly one device is selected.
     bool paced_ = false;
     bool broke_rule_ = false;
     bool notified_ = false;
