@@ -43,8 +43,10 @@ SpiLines Link::clock_edge(Picoseconds now, bool rising, SpiLines host) {
 
 void Link::rising_edge(Picoseconds now, std::uint8_t level) {
     shifter_.note_levels(level);
+    Picoseconds takes_effect = now;
     if (announced_clocks_ != 0) {
         --announced_clocks_;
+        takes_effect += period_ - period_ / 2;  // at the end of the clock, as in transfer()
         check_host(announced_);
     } else if (now > last_rise_) {
         period_ = period_is_measured_ ? std::min(period_, now - last_rise_) : now - last_rise_;
@@ -59,7 +61,7 @@ void Link::rising_edge(Picoseconds now, std::uint8_t level) {
     if (shifter_.stage() == Stage::output && shifter_.between_bytes()) {
         driving_ = shifter_.drive(now);  // no falling edge came first
     }
-    shifter_.sample(now, level);
+    shifter_.sample(takes_effect, level);
 }
 
 std::uint8_t Link::sampled_lines(bool rising) const {
