@@ -63,6 +63,7 @@ bool BusPort::transport(BusAccess& access) {
     hints_.instruction_fetch = access.kind == BusAccess::Kind::fetch;
     hints_.busy_until = 0;
     hints_.operation_until = 0;
+    hints_.offers_registers = false;
 
     const Picoseconds kernel_before = time_.kernel_time();
     sc_core::sc_time delay = time_.scale().to_sc_time(access.start - kernel_before);
@@ -74,7 +75,8 @@ bool BusPort::transport(BusAccess& access) {
     access.operation_until = hints_.operation_until;
     // If the target waited, other processes have run, and the CPU must look at its inputs again.
     access.next_event = kernel_after != kernel_before ? kernel_after : time_.next_event();
-    if (payload_.is_dmi_allowed() && region_at(access.address, 1) == nullptr) {
+    if ((payload_.is_dmi_allowed() && region_at(access.address, 1) == nullptr) ||
+        (hints_.offers_registers && registers_.registers == nullptr)) {
         request_dmi(access.address);
     }
     return payload_.is_response_ok();
@@ -89,22 +91,25 @@ void BusPort::request_dmi(std::uint64_t address) {
     tlm::tlm_dmi dmi;
     const bool granted = socket_->get_direct_mem_ptr(request, dmi);
     request.clear_extension(&timed);
+    const std::uint64_t first = dmi.get_start_address();
+    const std::uint64_t last = dmi.get_end_address();
+    if (timed.registers != nullptr) {
+        registers_ = {first, is_probed(first, last) ? 0 : last - first + 1, timed.registers,
+                      timed.start_offset, timed.per_access};
+        return on_regions_changed(first, last);
+    }
     if (!granted || !dmi.is_read_allowed()) {
         return;
     }
 
-    DmiRegion region{dmi.get_start_address(), dmi.get_end_address(), dmi.get_dmi_ptr(),
-                     dmi.is_write_allowed()};
-    region.probed = std::any_of(probes_.begin(), probes_.end(), [&](const ProbedRange& range) {
-        return region.overlaps(range.first, range.last);
-    });
+    DmiRegion region{first, last, dmi.get_dmi_ptr(), dmi.is_write_allowed(), is_probed(first, last)};
     region.timing = timed.timing;
     region.timing_offset = timed.start_offset;
     region.read_latency =
         timed.timing != nullptr ? timed.per_access : time_.scale().to_picoseconds(dmi.get_read_latency());
     region.write_latency = time_.scale().to_picoseconds(dmi.get_write_latency());
     regions_.push_back(region);
-    on_regions_changed(region.first, region.last);
+    on_regions_changed(first, last);
 }
 
 void BusPort::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) {
@@ -146,6 +151,13 @@ bool BusPort::debug(tlm::tlm_command command, std::uint64_t address, unsigned ch
 void BusPort::add_probe(CpuProbe& probe, std::uint64_t first, std::uint64_t last) {
     probes_.push_back({&probe, first, last});
     invalidate_direct_mem_ptr(first, last);
+    registers_ = {};
+    on_regions_changed(first, last);
+}
+
+bool BusPort::is_probed(std::uint64_t first, std::uint64_t last) const {
+    return std::any_of(probes_.begin(), probes_.end(),
+                       [=](const ProbedRange& range) { return range.first <= last && first <= range.last; });
 }
 
 void BusPort::tell_probes(const BusAccess& access) const {

@@ -103,6 +103,7 @@ void Sequencer::look_at_inputs() {
                            line(cpu_.timer_interrupt, Interrupt::timer) |
                            line(cpu_.external_interrupt, Interrupt::external));
     hart_.now = local_time();
+    hart_.forget_answers();
     hart_.next_event = time_.next_event();
     hart_.horizon = std::max(std::min({hart_.next_event, time_limit_, end_of_time}), hart_.now + 1);
 }

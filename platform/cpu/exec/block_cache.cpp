@@ -11,6 +11,7 @@ namespace {
 /// About 1.5 MiB of code. The cache starts over when it has this many ops.
 constexpr std::size_t op_limit = std::size_t{1} << 19;
 constexpr std::size_t room_for_last_block = 1024;
+constexpr std::uint64_t page_bytes = 4096;
 constexpr std::uint64_t line_bytes = 1U << BlockCache::line_shift;
 
 }  // namespace
@@ -43,6 +44,7 @@ const Op* BlockCache::add(const std::vector<Op>& block, std::uint64_t end) {
     for (std::uint64_t address = first; address != end;) {
         const std::uint64_t bytes = std::min(end - address, line_bytes - address % line_bytes);
         code_bytes_[address / line_bytes] |= zero_extend(~std::uint64_t{0}, bytes) << address % line_bytes;
+        code_pages_.insert(address / page_bytes);
         flag_line(address, 1);
         flag_line(address + bytes - 1, 1);
         address += bytes;
@@ -78,9 +80,8 @@ bool BlockCache::has_code_at(std::uint64_t address, unsigned bytes) const {
 }
 
 bool BlockCache::has_code_between(std::uint64_t first, std::uint64_t last) const {
-    return std::any_of(code_bytes_.begin(), code_bytes_.end(), [=](const auto& line) {
-        return line.first >= first / line_bytes && line.first <= last / line_bytes;
-    });
+    const auto page = code_pages_.lower_bound(first / page_bytes);
+    return page != code_pages_.end() && *page <= last / page_bytes;
 }
 
 void BlockCache::drop_all() {
@@ -94,6 +95,7 @@ void BlockCache::drop_all() {
     }
     heads_ = {};
     code_bytes_ = {};
+    code_pages_.clear();
     ops_.clear();
     stale_ = false;
 }

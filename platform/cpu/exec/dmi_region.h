@@ -43,4 +43,13 @@ struct DmiRegion {
     bool reads_are_free() const { return read_latency == 0 && timing == nullptr; }
 };
 
+/// Registers that the CPU may call without a transaction.
+struct RegisterRegion {
+    std::uint64_t first = 0;
+    std::uint64_t size = 0;
+    DirectRegisters* registers = nullptr;
+    std::uint64_t offset = 0;  ///< Of `first`, in the target.
+    Picoseconds latency = 0;
+};
+
 }  // namespace flashvp

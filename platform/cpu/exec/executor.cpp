@@ -172,6 +172,9 @@ void Executor::reset_windows() {
     hart_.ram = {hart_.to_register(ram_.first), hart_.path == &bus_ ? ram_.access_limit() : 0, ram_.data,
                  hart_.blocks.lines_with_code()};
     hart_.timed_memory.limit = 0;
+    hart_.registers = hart_.path == &bus_ ? bus_.registers() : RegisterRegion{};
+    hart_.registers.first = hart_.to_register(hart_.registers.first);
+    hart_.forget_answers();
 }
 
 }  // namespace flashvp

@@ -63,7 +63,7 @@ using std::uint64_t;
 
 /// Lets the hart do an instruction, with its state exact.
 template <bool (Hart::*Perform)(const Op&)>
-[[gnu::noinline]] void delegate(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
+[[gnu::noinline, gnu::flatten]] void delegate(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
     account_through(hart, op, slack + hart.cycle, fuel + 1);
     hart.pc = op->pc;
     if (!(hart.*Perform)(*op)) {
@@ -76,9 +76,18 @@ template <bool (Hart::*Perform)(const Op&)>
     return dispatch(hart, op + 1, static_cast<int64_t>(hart.deadline - block_end), fuel);
 }
 
+template <Opcode Code>
+[[gnu::always_inline]] inline bool is_to_a_register(const Hart& hart, const Op* op) {
+    const uint64_t offset = hart.x[op->rs1] + op->operand - hart.registers.first;
+    return access_bytes(Code) == 4 && offset < hart.registers.size && offset % 4 == 0;
+}
+
 /// A load that is not from plain RAM.
 template <Opcode Code>
-[[gnu::noinline]] void load_elsewhere(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
+[[gnu::always_inline]] inline void load_elsewhere(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
+    if (is_to_a_register<Code>(hart, op)) {
+        return delegate<&Hart::load_register<Code>>(hart, op, slack, fuel);
+    }
     const TimedWindow& window = hart.timed_memory;
     const uint64_t offset = hart.x[op->rs1] + op->operand - window.base;
     if (offset >= window.limit || slack < window.longest_read) {
@@ -104,7 +113,8 @@ void execute(Hart& hart, const Op* op, int64_t slack, int64_t fuel) {
         const uint64_t offset = x[op->rs1] + op->operand - hart.ram.base;
         if (rarely(offset >= hart.ram.limit ||
                    hart.ram.lines_with_code[offset >> BlockCache::line_shift] != 0)) {
-            return delegate<&Hart::store>(hart, op, slack, fuel);
+            return is_to_a_register<Code>(hart, op) ? delegate<&Hart::store_register>(hart, op, slack, fuel)
+                                                    : delegate<&Hart::store>(hart, op, slack, fuel);
         }
         write_bytes(hart.ram.data + offset, access_bytes(Code), x[op->rs2]);
     } else if constexpr (is_branch(Code)) {
@@ -170,7 +180,7 @@ Handler spin_handler_for(Opcode opcode) {
 
 Handler handler_for(const Op& op) {
     static constexpr auto handlers = all_handlers(std::make_index_sequence<opcode_count>());
-    return op.spin_length != 0 ? spin_handler_for(op.opcode) : handlers[static_cast<std::size_t>(op.opcode)];
+    return op.spin.length != 0 ? spin_handler_for(op.opcode) : handlers[static_cast<std::size_t>(op.opcode)];
 }
 
 }  // namespace flashvp

@@ -4,12 +4,6 @@
 #include "cpu/isa/atomic.h"
 
 namespace flashvp {
-namespace {
-
-/// A shorter wait is over before its loop could be studied. Spin loops need no study.
-constexpr std::uint64_t least_reported_wait_cycles = 512;
-
-}  // namespace
 
 Hart::Hart(const CpuConfig& cpu_config, DataPath& bus)
     : HartState(cpu_config.xlen),
@@ -17,7 +11,9 @@ Hart::Hart(const CpuConfig& cpu_config, DataPath& bus)
       xlen(cpu_config.xlen),
       address_mask(zero_extend(~std::uint64_t{0}, xlen)),
       cycle(cpu_config.clock_period),
-      config(cpu_config) {}
+      fast_timing(cpu_config.timing == TimingMode::fast),
+      config(cpu_config),
+      bus_(&bus) {}
 
 void Hart::reset(std::uint64_t entry, std::uint64_t a0, std::uint64_t a1) {
     x = {};
@@ -30,8 +26,8 @@ void Hart::reset(std::uint64_t entry, std::uint64_t a0, std::uint64_t a1) {
     blocks.mark_stale();
 }
 
-std::uint64_t Hart::ticks() const {
-    return config.environment.read_time ? config.environment.read_time(now) : now / microsecond;
+std::uint64_t Hart::ticks_at(Picoseconds time) const {
+    return config.environment.read_time ? config.environment.read_time(time) : time / microsecond;
 }
 
 void Hart::retire(unsigned length) {
@@ -57,22 +53,27 @@ bool Hart::perform(BusAccess& access) {
     access.start = now;
     const bool done = path->perform(access);
     now += access.stall;
-    if (access.next_event < next_event) {
-        next_event = access.next_event;
+    expect_event(access.next_event);
+    return done;
+}
+
+void Hart::expect_event(Picoseconds time) {
+    if (time < next_event) {
+        next_event = time;
         horizon = std::min(horizon, next_event);
         pause_for(Pause::recheck);
     }
-    return done;
 }
 
 bool Hart::read(std::uint64_t address, unsigned bytes) {
     last_read_ = {BusAccess::Kind::load, bytes, pc, address};
-    last_read_instruction_ = instructions + 1;
+    note_read();
     return perform(last_read_);
 }
 
 bool Hart::write(std::uint64_t address, unsigned bytes, std::uint64_t value) {
     BusAccess access{BusAccess::Kind::store, bytes, pc, address, zero_extend(value, 8 * bytes)};
+    forget_answers();
     if (!perform(access)) {
         return raise(Exception::store_fault, address);
     }
@@ -91,23 +92,39 @@ void Hart::report_poll(const BusAccess& poll, Picoseconds until) {
 
 bool Hart::load(const Op& op) {
     const std::uint64_t address = to_address(x[op.rs1] + op.operand);
-    if (!read(address, access_bytes(op.opcode))) {
+    const unsigned bytes = access_bytes(op.opcode);
+    const std::optional<std::uint64_t>& timer = config.environment.time_address;
+    const bool is_timer = timer && address - *timer <= widest_access - bytes;
+    // Once the timer has shown that reading it takes no time, fast timing reads it as it does the CSR.
+    if (is_timer && timer_is_free_ && path == bus_) {
+        x[op.rd] = loaded_value(op.opcode, zero_extend(ticks() >> 8 * (address - *timer), 8 * bytes));
+        timer_read_instruction_ = instructions + 1;
+        if (address == *timer) {
+            report_poll({BusAccess::Kind::load, bytes, pc, address}, never);
+        }
+        return true;
+    }
+    if (!read(address, bytes)) {
         return raise(Exception::load_fault, address);
     }
     x[op.rd] = loaded_value(op.opcode, last_read_.value);
+    if (is_timer) {
+        timer_is_free_ = fast_timing && last_read_.stall == 0;
+    }
 
     if (last_read_.direct) {
         open_timed_window(address);
-    } else if (last_read_.operation_until != 0) {
-        if (last_read_.busy_until == 0) {
-            report_poll(last_read_, last_read_.operation_until);
-        }
-    } else if (last_read_.busy_until > now + least_reported_wait_cycles * cycle) {
-        report_poll(last_read_, last_read_.busy_until);
-    } else if (address == config.environment.time_address) {
+    } else if (address == timer) {
         report_poll(last_read_, never);
+    } else if (suggests_a_wait()) {
+        report_wait();
     }
     return true;
+}
+
+void Hart::report_wait() {
+    report_poll(last_read_,
+                last_read_.operation_until != 0 ? last_read_.operation_until : last_read_.busy_until);
 }
 
 void Hart::open_timed_window(std::uint64_t address) {
@@ -182,6 +199,7 @@ bool Hart::access_csr(const Op& op) {
     }
     x[op.rd] = to_register(*old);
     if (counts_time) {
+        timer_read_instruction_ = instructions + 1;
         path->on_clock_read(pc);
         report_poll({BusAccess::Kind::load, 0, pc}, never);
     }
@@ -216,55 +234,6 @@ bool Hart::system(const Op& op) {
     default: break;
     }
     return raise(Exception::illegal_instruction, op.operand);
-}
-
-void Hart::check_endless_loop(bool reads_memory, bool polls_device) {
-    if (next_event == never) {
-        pause_for(polls_device || can_be_interrupted() ? Pause::endless_poll : Pause::endless_loop);
-    } else if (!reads_memory && !can_be_interrupted()) {
-        pause_for(Pause::endless_loop);
-    }
-}
-
-void Hart::spin(const Op& jump) {
-    const bool has_read = last_read_instruction_ + jump.spin_length > instructions;
-    const bool polls_device = has_read && !last_read_.direct;
-    const Picoseconds until = polls_device ? last_read_.busy_until : never;
-    if (until == never) {
-        check_endless_loop(jump.spin_length > 1, polls_device);
-    }
-    if (config.timing == TimingMode::accurate || pause != Pause::none) {
-        return;
-    }
-
-    const Picoseconds period = spin_period(jump, has_read ? last_read_.stall : 0);
-    const Picoseconds polled_at = has_read ? last_read_.start : now;
-    if (period == 0 || until <= polled_at || horizon <= now) {
-        return;
-    }
-    const std::uint64_t passes = std::min(until - 1 - polled_at, horizon - now) / period;
-    if (has_read) {
-        path->on_skip(last_read_, now, passes * period);
-    }
-    now += passes * period;
-    instructions += passes * jump.spin_length;
-    last_instruction += passes * jump.spin_length;
-}
-
-/// The time of one pass, or 0 if it is not known yet. With timed fetches, or a load that a handler may
-/// have timed, it takes two passes in a row to tell.
-Picoseconds Hart::spin_period(const Op& jump, Picoseconds load_stall) {
-    if (jump.fetch_is_free && (load_stall != 0 || timed_memory.limit == 0)) {
-        return jump.spin_length * cycle + load_stall;
-    }
-    const Picoseconds period =
-        last_spin_instruction_ + jump.spin_length == instructions && last_spin_jump_ == jump.pc
-            ? now - last_spin_time_
-            : 0;
-    last_spin_jump_ = period == 0 ? jump.pc : key_mid_word;
-    last_spin_time_ = now;
-    last_spin_instruction_ = instructions;
-    return period;
 }
 
 }  // namespace flashvp

@@ -5,10 +5,12 @@
 #include "cpu/exec/data_path.h"
 #include "cpu/exec/dmi_region.h"
 #include "cpu/exec/trap_watch.h"
+#include "cpu/isa/alu.h"
 #include "cpu/isa/csr_file.h"
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace flashvp {
 
@@ -83,6 +85,10 @@ public:
 
     bool load(const Op& op);
     bool store(const Op& op);
+    /// For an aligned word in `registers`. These two are in line, because a FIFO takes several for each byte.
+    template <Opcode Code>
+    bool load_register(const Op& op);
+    bool store_register(const Op& op);
     bool atomic(const Op& op);
     bool access_csr(const Op& op);
     bool system(const Op& op);
@@ -94,6 +100,10 @@ public:
     void take_interrupt();
     /// Passes an access to the data path, and takes its time.
     bool perform(BusAccess& access);
+    /// Something may have changed what a register would answer.
+    void forget_answers() { last_read_.busy_until = 0; }
+    /// Credits what passes of a loop would have taken.
+    void skip(Picoseconds time, std::uint64_t instruction_count);
     /// Called when `jump` has closed a pass of a spin loop. Skips the passes that would be the same.
     void spin(const Op& jump);
 
@@ -104,7 +114,8 @@ public:
     }
     std::uint64_t to_register(std::uint64_t value) const { return sign_extend(value, xlen); }
     std::uint64_t to_address(std::uint64_t value) const { return value & address_mask; }
-    std::uint64_t ticks() const;
+    std::uint64_t ticks_at(Picoseconds time) const;
+    std::uint64_t ticks() const { return ticks_at(now); }
     Counts counts() const { return {now / cycle, ticks(), instructions}; }
     bool can_be_interrupted() const { return csrs.interrupts_enabled() && csrs.can_wake_up(); }
     /// Pauses if nothing in the simulation can end a loop whose passes are all the same.
@@ -112,6 +123,7 @@ public:
 
     RamWindow ram;
     TimedWindow timed_memory;
+    RegisterRegion registers;            ///< Its first address is sign-extended.
     Picoseconds deadline = 0;            ///< The time at which a handler's slack is 0.
     std::uint64_t last_instruction = 0;  ///< The instruction count at which its fuel is 0.
     /// No instruction may start at or after this time before the kernel has caught up.
@@ -125,6 +137,7 @@ public:
     const unsigned xlen;
     const std::uint64_t address_mask;
     const Picoseconds cycle;
+    const bool fast_timing;
     const CpuConfig& config;
     BlockCache blocks;
 
@@ -132,15 +145,79 @@ private:
     bool write(std::uint64_t address, unsigned bytes, std::uint64_t value);
     bool read(std::uint64_t address, unsigned bytes);
     void open_timed_window(std::uint64_t address);
+    void end_register_access();
+    void expect_event(Picoseconds time);
+    /// A short wait for a FIFO is over before its loop could be studied. Spin loops need no study.
+    bool suggests_a_wait() const {
+        constexpr std::uint64_t least_cycles = 512;
+        return last_read_.operation_until != 0 ? last_read_.busy_until == 0
+                                               : last_read_.busy_until > now + least_cycles * cycle;
+    }
+    void report_wait();
     void report_poll(const BusAccess& poll, Picoseconds until);
     Picoseconds spin_period(const Op& jump, Picoseconds load_stall);
+    Picoseconds time_within_tick(Picoseconds start) const;
+    void note_read() { earlier_read_instruction_ = std::exchange(last_read_instruction_, instructions + 1); }
 
+    const DataPath* bus_;
+    bool timer_is_free_ = false;
+    DirectRegisters::Word word_;
     BusAccess last_read_;
-    std::uint64_t last_read_instruction_ = 0;  ///< The instruction count just after it.
+    /// The instruction counts just after that read, the one before it, and the last of the timer.
+    std::uint64_t last_read_instruction_ = 0;
+    std::uint64_t earlier_read_instruction_ = 0;
+    std::uint64_t timer_read_instruction_ = 0;
     /// The end of the last pass of a spin loop.
     std::uint64_t last_spin_jump_ = 0;
     Picoseconds last_spin_time_ = 0;
     std::uint64_t last_spin_instruction_ = 0;
 };
+
+template <Opcode Code>
+inline bool Hart::load_register(const Op& op) {
+    const std::uint64_t address = x[op.rs1] + op.operand;
+    const bool answer_holds = now + registers.latency < last_read_.busy_until && last_read_.pc == pc &&
+                              last_read_.address == to_address(address) && fast_timing;
+    last_read_.start = now;
+    if (answer_holds) {
+        now += last_read_.stall;
+    } else {
+        word_ = {address - registers.first + registers.offset, 0, now + registers.latency};
+        registers.registers->read(word_);
+        last_read_ = {BusAccess::Kind::load,
+                      sizeof word_.value,
+                      pc,
+                      to_address(address),
+                      word_.value,
+                      now,
+                      word_.time - now,
+                      false,
+                      word_.busy_until,
+                      word_.operation_until};
+        end_register_access();
+    }
+    note_read();
+    x[op.rd] = loaded_value(Code, last_read_.value);
+    if (suggests_a_wait()) {
+        report_wait();
+    }
+    return true;
+}
+
+inline bool Hart::store_register(const Op& op) {
+    forget_answers();
+    word_ = {x[op.rs1] + op.operand - registers.first + registers.offset,
+             static_cast<std::uint32_t>(x[op.rs2]), now + registers.latency};
+    registers.registers->write(word_);
+    end_register_access();
+    return true;
+}
+
+inline void Hart::end_register_access() {
+    now = word_.time;
+    if (word_.notified) {
+        expect_event(path->next_event());
+    }
+}
 
 }  // namespace flashvp

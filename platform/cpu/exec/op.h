@@ -17,6 +17,19 @@ struct ReadTiming;
 /// ended.
 using Handler = void (*)(Hart& hart, const Op* op, std::int64_t slack, std::int64_t fuel);
 
+/// A spin loop lies within one block, stores nothing, and carries no register from one pass to the next but a
+/// counter. Each pass is therefore like the last until a read gives another value or the counter meets its
+/// bound.
+struct SpinLoop {
+    std::uint8_t length = 0;  ///< In instructions; 0 for no spin loop.
+    std::uint8_t loads = 0;
+    std::uint8_t counter = reg::sink;
+    std::uint8_t bound = reg::sink;  ///< The register that the counter is compared with.
+    std::int16_t step = 0;
+
+    constexpr bool is_bounded() const { return bound != reg::sink; }
+};
+
 /// A decoded instruction in a block. A block is a head, which is not run and holds the totals, and the ops
 /// after it in memory. It runs on through branches that are not taken, and ends with a jump or a trap.
 ///
@@ -30,8 +43,8 @@ struct Op {
     std::uint8_t rs2 = reg::zero;
     std::uint8_t length = 0;              ///< In a head: the number of ops.
     std::uint8_t instructions_after = 0;  ///< In this block.
-    std::uint8_t spin_length = 0;         ///< The instructions of the spin loop that this jump closes.
     bool fetch_is_free = false;
+    SpinLoop spin;              ///< The one that this jump closes.
     std::uint64_t operand = 0;  ///< In a head: the version of the block that has been compiled, or 0.
     union {
         const Op* target = nullptr;  ///< Of a direct jump: the head of the block that it goes to.

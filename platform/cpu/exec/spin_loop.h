@@ -6,10 +6,10 @@
 
 namespace flashvp {
 
-/// A spin loop lies within one block, stores nothing, has at most one load, and carries no register from one
-/// pass to the next. Each pass is therefore the same as the last until the load gives another value.
-///
-/// Returns the number of instructions in the spin loop that `jump` would close at the end of `block`, or 0.
-unsigned spin_loop_length(const std::vector<Op>& block, const Op& jump);
+/// Describes the spin loop that `jump` would close at the end of `block`. Its length is 0 if there is none.
+SpinLoop find_spin_loop(const std::vector<Op>& block, const Op& jump);
+
+/// How many more passes leave the count short of its bound, and of every value at which it could wrap.
+std::uint64_t passes_before_count_matters(std::uint64_t count, std::int64_t step, std::uint64_t bound);
 
 }  // namespace flashvp

@@ -55,7 +55,7 @@ bool Translator::add_instruction(const DmiRegion& region) {
     if (!is_arithmetic(op.opcode)) {
         run_ = 0;
     }
-    op.spin_length = spin_loop_length(block_, op);
+    op.spin = find_spin_loop(block_, op);
     block_.push_back(op);
     return true;
 }

@@ -87,6 +87,8 @@ bool BlockCompiler::compile(const Op& op) {
         branch(op);
     } else if (op.opcode == Opcode::jal) {
         jump(op);
+    } else if (op.opcode == Opcode::jalr) {
+        jump_indirect(op);
     } else {
         return op.opcode == Opcode::fetch && fetch(op);
     }
@@ -189,7 +191,7 @@ void BlockCompiler::branch(const Op& op) {
 void BlockCompiler::jump(const Op& op) {
     const std::int64_t time = op.target->time_after - op.time_after;
     const std::int64_t instructions = op.target->instructions_after - op.instructions_after;
-    if (op.spin_length != 0 || !x86::is_immediate(time)) {
+    if (op.spin.length != 0 || !x86::is_immediate(time)) {
         return hand_over(op);
     }
     out_.calculate_immediate(Alu::compare, slack_register, time);
@@ -198,15 +200,46 @@ void BlockCompiler::jump(const Op& op) {
     hand_over_if(Condition::less, op);
     out_.calculate_immediate(Alu::sub, slack_register, time);
     out_.calculate_immediate(Alu::sub, fuel_register, instructions);
-    if (op.rd != reg::sink) {
-        out_.load_constant(spare_register, hart_.to_register(op.pc + op.length));
-        out_.store(in_hart(&hart_.x[op.rd]), spare_register);
-    }
+    set_link(op);
     if (op.target == head_) {
         return out_.aim(out_.jump(), entries_.front().label);
     }
     out_.load_constant(op_register, host_address(op.target + 1));
     out_.jump_to_address_in({op_register, offsetof(Op, handler)});
+}
+
+void BlockCompiler::jump_indirect(const Op& op) {
+    const Size size = hart_.xlen == 32 ? Size::word : Size::full;
+    hold(op.rs1);
+    out_.calculate_immediate(Alu::add, Reg::rax, op.operand, size);
+    out_.calculate_immediate(Alu::bit_and, Reg::rax, ~std::uint64_t{1}, size);
+
+    out_.load(op_register, Reg::rax);
+    out_.calculate_immediate(Alu::bit_and, op_register, 2 * BlockCache::recent_size - 1);
+    out_.shift(Shift::left, op_register, 2);
+    out_.calculate(Alu::add, op_register, hart_register);
+    out_.load(op_register, {op_register, in_hart(hart_.blocks.recent_table()).offset});
+    out_.calculate(Alu::compare, Reg::rax, {op_register, offsetof(Op, pc)});
+    hand_over_if(Condition::not_equal, op);
+
+    const x86::Operand time{op_register, offsetof(Op, time_after)};
+    out_.load_extended(Reg::rax, {op_register, offsetof(Op, instructions_after)}, Size::byte, false);
+    out_.calculate(Alu::compare, slack_register, time);
+    hand_over_if(Condition::less, op);
+    out_.calculate(Alu::compare, fuel_register, Reg::rax);
+    hand_over_if(Condition::less, op);
+    out_.calculate(Alu::sub, slack_register, time);
+    out_.calculate(Alu::sub, fuel_register, Reg::rax);
+    set_link(op);
+    out_.calculate_immediate(Alu::add, op_register, sizeof(Op));
+    out_.jump_to_address_in({op_register, offsetof(Op, handler)});
+}
+
+void BlockCompiler::set_link(const Op& op) {
+    if (op.rd != reg::sink) {
+        out_.load_constant(spare_register, hart_.to_register(op.pc + op.length));
+        out_.store(in_hart(&hart_.x[op.rd]), spare_register);
+    }
 }
 
 bool BlockCompiler::fetch(const Op& op) {

@@ -49,6 +49,8 @@ private:
     void store(const Op& op);
     void branch(const Op& op);
     void jump(const Op& op);
+    void jump_indirect(const Op& op);
+    void set_link(const Op& op);
     bool fetch(const Op& op);
     void hand_over(const Op& op);
     void hand_over_if(x86::Condition condition, const Op& op);

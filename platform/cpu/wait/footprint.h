@@ -3,6 +3,7 @@
 #include "cpu/exec/host_memory.h"
 #include "cpu/isa/instruction.h"
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -39,15 +40,15 @@ public:
         return number != 0 ? &variables_[number - 1] : nullptr;
     }
 
-    /// Adds the variable, with its present value, unless it is there. Null if there is no room.
+    /// Adds the variable, with its value at the start of the pass, unless it is there. Null if there is no
+    /// room.
     Variable* insert(std::uint8_t* place, unsigned bytes) {
         std::uint8_t& number = slot_of(place, bytes);
         if (number == 0) {
             if (variables_.size() == capacity) {
                 return nullptr;
             }
-            Variable& variable = variables_.emplace_back(Variable{place, bytes});
-            variable.before = variable.get();
+            variables_.push_back({place, bytes, false, first_value_of(place, bytes)});
             number = static_cast<std::uint8_t>(variables_.size());
         }
         return &variables_[number - 1];
@@ -58,6 +59,20 @@ public:
 
 private:
     static constexpr std::size_t capacity = 255;
+
+    /// The pass may already have written some of the bytes, as part of a variable of another width.
+    std::uint64_t first_value_of(const std::uint8_t* place, unsigned bytes) const {
+        std::array<std::uint8_t, sizeof(std::uint64_t)> value{};
+        std::memcpy(value.data(), place, bytes);
+        for (const Variable& other : variables_) {
+            const std::uint8_t* end = std::min<const std::uint8_t*>(place + bytes, other.place + other.bytes);
+            for (const std::uint8_t* byte = std::max<const std::uint8_t*>(place, other.place); byte < end;
+                 ++byte) {
+                value[byte - place] = static_cast<std::uint8_t>(other.before >> 8 * (byte - other.place));
+            }
+        }
+        return sign_extend(read_bytes(value.data(), bytes), 8 * bytes);
+    }
 
     /// Open addressing. A slot holds an index plus 1, or 0.
     std::uint8_t& slot_of(const std::uint8_t* place, unsigned bytes) {

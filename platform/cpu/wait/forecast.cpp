@@ -8,6 +8,7 @@ namespace {
 
 /// Not worth a rehearsal.
 constexpr std::uint64_t fewest_passes = 3;
+constexpr std::uint64_t max_passes_for_a_mean = 128;
 /// No counter that a program would use as a clock wraps this soon.
 constexpr Picoseconds safe_first_leap = 500 * microsecond;
 
@@ -16,6 +17,7 @@ constexpr Picoseconds safe_first_leap = 500 * microsecond;
 std::uint64_t Forecast::passes_that_wait(Picoseconds limit) {
     reached_limit_ = false;
     period_ = pass_.duration;
+    instructions_ = pass_.instructions;
     if (limit < hart_.now + period_) {
         return 0;
     }
@@ -26,12 +28,24 @@ std::uint64_t Forecast::passes_that_wait(Picoseconds limit) {
         return passes;
     }
 
-    period_ = mean_period();
+    if (pass_.may_delay() && !find_mean_pass((limit - hart_.now) / period_)) {
+        return 0;
+    }
     const std::uint64_t fitting = (limit - hart_.now) / period_;
     const std::uint64_t most = std::min(fitting, passes_before_a_count_ends());
     const std::uint64_t passes = most < fewest_passes ? 0 : search(most);
     reached_limit_ = passes + 1 >= fitting;
     return passes;
+}
+
+bool Forecast::counts_nothing(std::uint64_t passes) {
+    if (is_periodic()) {
+        return true;
+    }
+    predict(passes - 1, end_);
+    predict(0, start_);
+    start_.now = end_.now;
+    return rehearsal_.run(start_, end_) && end_ == best_;
 }
 
 bool Forecast::is_periodic() const {
@@ -41,18 +55,19 @@ bool Forecast::is_periodic() const {
                        [](const Variable& variable) { return variable.step() == 0; });
 }
 
-/// A pass with a delay loop inside ends at a tick of the timer whenever it starts, give or take a turn of
-/// that loop. Such passes take whole ticks on average.
-Picoseconds Forecast::mean_period() {
-    const Picoseconds tick = hart_.config.environment.time_tick;
-    const Picoseconds whole_ticks = (pass_.duration + tick / 2) / tick * tick;
-    if (pass_.clock_reads < 2 || whole_ticks == 0 || whole_ticks == pass_.duration) {
-        return pass_.duration;
-    }
+/// Rehearses a small share of the passes ahead, one after another. False if the loop is about to end.
+bool Forecast::find_mean_pass(std::uint64_t passes_ahead) {
+    const std::uint64_t passes = std::clamp<std::uint64_t>(passes_ahead / 32, 1, max_passes_for_a_mean);
     predict(0, start_);
-    start_.now += tick / 2;
-    const bool follows_timer = rehearsal_.run(start_, end_) && end_.now - start_.now != pass_.duration;
-    return follows_timer ? whole_ticks : pass_.duration;
+    for (std::uint64_t pass = 0; pass < passes; ++pass) {
+        if (!rehearsal_.run(start_, end_)) {
+            return pass >= fewest_passes;
+        }
+        std::swap(start_, end_);
+        period_ = (start_.now - hart_.now + pass_.duration) / (pass + 2);
+        instructions_ = (start_.instructions - hart_.instructions + pass_.instructions) / (pass + 2);
+    }
+    return true;
 }
 
 /// A test for equality holds in one pass only, so a search could miss it. It compares with 0 or with another
@@ -105,8 +120,10 @@ std::uint64_t Forecast::search(std::uint64_t most) {
 }
 
 void Forecast::predict(std::uint64_t passes, State& state) const {
-    state.now = hart_.now + passes * period_;
-    state.instructions = hart_.instructions + passes * pass_.instructions;
+    // A mean is no whole number of cycles.
+    const Picoseconds time = passes * period_;
+    state.now = hart_.now + (period_ == pass_.duration ? time : time - time % hart_.cycle);
+    state.instructions = hart_.instructions + passes * instructions_;
     state.values.clear();
     for (const Variable& variable : pass_.footprint.variables()) {
         state.values.push_back(variable.predict(passes));

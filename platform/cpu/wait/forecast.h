@@ -18,6 +18,8 @@ public:
     std::uint64_t passes_that_wait(Picoseconds limit);
     /// Whether that was all of them.
     bool reached_limit() const { return reached_limit_; }
+    /// Whether those passes, but for the last, leave nothing behind except their time.
+    bool counts_nothing(std::uint64_t passes);
     /// Skips the passes that were found.
     void skip() { rehearsal_.adopt(best_); }
 
@@ -25,7 +27,7 @@ private:
     using State = Rehearsal::Result;
 
     bool is_periodic() const;
-    Picoseconds mean_period();
+    bool find_mean_pass(std::uint64_t passes_ahead);
     std::uint64_t passes_before_a_count_ends() const;
     std::uint64_t search(std::uint64_t most);
     void predict(std::uint64_t passes, State& state) const;
@@ -37,7 +39,8 @@ private:
     Hart& hart_;
     const Pass& pass_;
     Rehearsal rehearsal_;
-    Picoseconds period_ = 0;
+    Picoseconds period_ = 0;  ///< These two are of a mean pass.
+    std::uint64_t instructions_ = 0;
     bool reached_limit_ = false;
     State start_, end_, other_end_, best_;
 };

@@ -40,7 +40,7 @@ void PassRunner::on_clock_read(std::uint64_t pc) {
 
 void PassRunner::count_lap() {
     const Pass::Anchor& anchor = pass_.anchor;
-    if (hart_.x[reg::ra] == anchor.ra && hart_.x[reg::sp] == anchor.sp && ++laps_ == anchor.laps) {
+    if (anchor.is_called_as(hart_) && ++laps_ == anchor.laps) {
         hart_.pause_for(Pause::poll);
     }
 }

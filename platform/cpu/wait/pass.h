@@ -14,6 +14,8 @@ struct Pass {
         std::uint64_t ra = 0;
         std::uint64_t sp = 0;
         unsigned laps = 1;  ///< How often it recurs in one pass.
+
+        bool is_called_as(const Hart& hart) const { return hart.x[reg::ra] == ra && hart.x[reg::sp] == sp; }
     };
 
     Anchor anchor;
@@ -24,6 +26,9 @@ struct Pass {
     Picoseconds timer_stall = 0;
     Picoseconds duration = 0;
     std::uint64_t instructions = 0;
+
+    /// Whether it can hold a delay on the clock, and so differ in length from the next.
+    bool may_delay() const { return clock_reads >= 2; }
 };
 
 /// Runs the hart for one pass, with all its accesses coming here.

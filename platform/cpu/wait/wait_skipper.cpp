@@ -7,6 +7,7 @@ namespace {
 
 /// An attempt costs as much host time as a few passes.
 constexpr std::uint64_t passes_worth_an_attempt = 6;
+constexpr std::uint64_t passes_that_repay_an_attempt = 12;
 /// Programs read the clock for many reasons, so it takes more polls to suggest a wait.
 constexpr unsigned clock_polls_before_attempt = 16;
 constexpr unsigned max_doublings = 10;
@@ -17,7 +18,7 @@ constexpr std::array<unsigned, 6> laps_to_try{1, 2, 1, 3, 4, 6};
 
 WaitSkipper::WaitSkipper(Hart& hart, Executor& executor, BusPort& bus)
     : hart_(hart), bus_(bus), recorder_(hart, executor, bus, pass_), forecast_(hart, executor, bus, pass_) {
-    if (hart.config.timing == TimingMode::fast) {
+    if (hart.fast_timing) {
         hart.poll_listener = this;
     }
 }
@@ -25,7 +26,14 @@ WaitSkipper::WaitSkipper(Hart& hart, Executor& executor, BusPort& bus)
 bool WaitSkipper::on_poll(const BusAccess& poll, Picoseconds until) {
     Site& site = site_of(poll.pc);
     if (site.pc != poll.pc) {
-        site = Site{poll.pc};
+        site = {};
+        site.pc = poll.pc;
+    }
+    if (site.shortcut.covers(hart_, until)) {
+        if (const Picoseconds skipped = site.shortcut.on_poll(hart_, poll, until); skipped != 0) {
+            bus_.on_skip(poll, hart_.now - skipped, skipped);
+        }
+        return false;
     }
     const bool same_wait = std::exchange(site.until, until) == until;
     const Picoseconds interval = hart_.now - std::exchange(site.time, hart_.now);
@@ -48,31 +56,34 @@ void WaitSkipper::skip_wait() {
         return;
     }
     Site& site = site_of(pass_.anchor.poll.pc);
-    const Picoseconds skipped = try_to_skip();
-    if (skipped != 0) {
-        site.failures = 0;
-    } else {
-        ++site.failures;
+    const std::uint64_t passes = try_to_skip();
+    site.failures = passes >= passes_that_repay_an_attempt ? 0 : site.failures + 1;
+    if (passes == 0) {
         site.laps_index = (site.laps_index + 1) % laps_to_try.size();
     }
 }
 
-/// Returns the time skipped.
-Picoseconds WaitSkipper::try_to_skip() {
+/// Returns the number of passes skipped.
+std::uint64_t WaitSkipper::try_to_skip() {
     const Picoseconds answers_until = recorder_.record();
     const Picoseconds limit = std::min({answers_until, hart_.horizon, end_of_time});
-    if (forecast_.passes_that_wait(limit) == 0) {
+    const std::uint64_t passes = forecast_.passes_that_wait(limit);
+    if (passes == 0) {
         return 0;
     }
     // Only the host can end this wait. One that merely outlasts the time limit is skipped like any other.
     if (limit == end_of_time && hart_.next_event == never && forecast_.reached_limit()) {
         hart_.pause_for(Pause::endless_poll);
-        return limit - hart_.now;
+        return passes;
+    }
+    Site& site = site_of(pass_.anchor.poll.pc);
+    if (answers_until == site.until && forecast_.reached_limit() && forecast_.counts_nothing(passes)) {
+        site.shortcut = {pass_, passes, hart_.config.environment.time_tick};
     }
     const Picoseconds start = hart_.now;
     forecast_.skip();
     bus_.on_skip(pass_.anchor.poll, start, hart_.now - start);
-    return hart_.now - start;
+    return passes;
 }
 
 }  // namespace flashvp

@@ -2,6 +2,7 @@
 
 #include "cpu/wait/forecast.h"
 #include "cpu/wait/pass_recorder.h"
+#include "cpu/wait/shortcut.h"
 
 namespace flashvp {
 
@@ -25,11 +26,12 @@ private:
         unsigned polls = 0;     ///< Since the last attempt.
         unsigned failures = 0;  ///< In a row. Each doubles the polls before the next attempt.
         unsigned laps_index = 0;
+        Shortcut shortcut;
     };
 
     bool on_poll(const BusAccess& poll, Picoseconds until) override;
     Site& site_of(std::uint64_t pc) { return sites_[pc / 2 % sites_.size()]; }
-    Picoseconds try_to_skip();
+    std::uint64_t try_to_skip();
 
     Hart& hart_;
     BusPort& bus_;

@@ -24,7 +24,7 @@ Uart::Uart(const sc_core::sc_module_name& name, Console& console) : RegisterDevi
     // A driver that waits to send reads ip too, so that is a poll only if it has enabled the receiver.
     ip_.before_read = [this] {
         if (console_.input_size() <= rxctrl_.value >> watermark_shift && (rxctrl_.value & 1) != 0) {
-            console_.poll(now());
+            hint_unchanged_until(console_.poll(now()));
         }
     };
     ip_.peek = [this] { return pending(); };

@@ -32,17 +32,20 @@ TEST(FetchTiming, AgreesWithHandCalculation) {
 TEST(FetchTiming, IsTheSameByDmiAsByTransport) {
     std::deque<Rig> rigs;
     for (const ReadTiming& timing : {stream, paged, deselected}) {
-        rigs.emplace_back(RigOptions{64, TimingMode::accurate, true, timing, 7 * nanosecond});
+        for (const Compile compile : {Compile::nothing, Compile::every_block}) {
+            rigs.emplace_back(RigOptions{64, TimingMode::accurate, true, timing, 7 * nanosecond, compile});
+        }
         rigs.emplace_back(RigOptions{64, TimingMode::accurate, false, timing, 7 * nanosecond});
     }
     const std::string table_loop =
         "la a1, _start; li a2, 40; 1: lhu a3, (a1); lbu a4, 2(a1); add a0, a0, a3; addi a1, a1, 3;"
         "addi a2, a2, -1; bnez a2, 1b;";
-    for (std::size_t index = 0; index < rigs.size(); index += 2) {
+    for (std::size_t index = 0; index < rigs.size(); index += 3) {
         const std::string source = table_loop + random_program(index, 64, 1500);
-        const CpuStop direct = rigs[index].run(source, Rig::rom_base);
-        EXPECT_EQ(direct.reason, CpuStop::Reason::exited);
-        EXPECT_EQ(direct.time, rigs[index + 1].run(source, Rig::rom_base).time) << index;
+        const CpuStop stepped = rigs[index + 2].run(source, Rig::rom_base);
+        EXPECT_EQ(stepped.reason, CpuStop::Reason::exited);
+        EXPECT_EQ(rigs[index].run(source, Rig::rom_base).time, stepped.time) << index;
+        EXPECT_EQ(rigs[index + 1].run(source, Rig::rom_base).time, stepped.time) << index;
     }
 }
 
@@ -98,6 +101,13 @@ const std::vector<WaitingLoop> waiting_loops{
      "1: lw a0, (sp); addi a0, a0, 1; sw a0, (sp); call toggles; bnez t0, 1b"},
     {"a countdown that expires", Expect::exact,
      "li a0, 5000; 1: lw a1, (s0); addi a0, a0, -1; beqz a0, 2f; bnez a1, 1b; 2:"},
+    {"a count that passes its limit", Expect::exact,
+     "li t3, 5000; li a0, -7000; 1: lw a1, (s0); bge a0, t3, 2f; addi a0, a0, 3; bnez a1, 1b; 2:"},
+    {"a count that wraps", Expect::exact,
+     "li a0, 0x7fff0000; 1: lw a1, (s0); addi a0, a0, 1; bltz a0, 2f; bnez a1, 1b; 2:"},
+    {"a flag with a timeout", Expect::exact,
+     "li t3, 7777; 1: lw a1, (s0); rdtime a0; bgeu a0, t3, 2f; bnez a1, 1b; 2:"},
+    {"two flags", Expect::exact, "1: lw a0, (s1); lw a1, (s0); bnez a1, 1b; li a0, 0"},
     {"a count that meets its limit", Expect::exact,
      "li t3, 5000; 1: addi a0, a0, 1; beq a0, t3, 2f; call toggles; bnez t0, 1b; 2:"},
     {"a timeout that fires", Expect::exact,
@@ -118,6 +128,12 @@ const std::vector<WaitingLoop> waiting_loops{
      "1: lw t0, (sp); beqz t0, 1b; j 3f; .balign 4; 2: csrw mie, zero; csrr a0, mcycle; csrr a1, mepc; sw "
      "a0, (sp); mret; 3:"},
     {"a delay in each pass", Expect::close, "1: li t0, 2; call delay_t0_us; call toggles; bnez t0, 1b"},
+    {"many short waits", Expect::exact,
+     "li s4, 400; 2: li t0, START; li t1, 150000; sw t1, (t0); 1: call toggles; bnez t0, 1b; addi s4, s4, "
+     "-1; bnez s4, 2b"},
+    {"many short waits, counting passes", Expect::exact,
+     "li s4, 200; 2: li t0, START; li t1, 300000; sw t1, (t0); 1: addi a0, a0, 1; call toggles; bnez t0, 1b; "
+     "addi s4, s4, -1; bnez s4, 2b"},
     {"work in each pass", Expect::not_skipped,
      "1: slli t0, a0, 1; add a0, a0, t0; addi a0, a0, 1; call toggles; bnez t0, 1b"},
     {"filling memory", Expect::not_skipped,
@@ -157,6 +173,19 @@ TEST_P(FastTiming, SkipsWaitsAndChangesNothing) {
 INSTANTIATE_TEST_SUITE_P(Places, FastTiming,
                          testing::Values(std::tuple(64U, Rig::ram_base), std::tuple(32U, Rig::ram_base),
                                          std::tuple(64U, Rig::rom_base)));
+
+/// Only the 67th of many equal waits has too short a timeout. By then they are skipped without being studied.
+TEST(FastTimingLimits, ATimeoutFiresInTheShortWaitInWhichItExpires) {
+    Rig rig({64, TimingMode::fast, true, {}, 0});
+    rig.cpu.set_time_limit(10 * millisecond);
+    const CpuStop stop = rig.run(wait_prelude + R"(
+    1:  addi a0, a0, 1; li t0, START; li t1, 30000; sw t1, (t0)
+        rdtime s5; addi s5, s5, 100; li t0, 67; bne a0, t0, 2f; addi s5, s5, -90
+    2:  rdtime a1; call toggles; beqz t0, 1b; bltu a1, s5, 2b)");
+    EXPECT_EQ(stop.reason, CpuStop::Reason::exited);
+    EXPECT_EQ(rig.reg(a0), 67U);
+    EXPECT_LT(rig.device_reads, 67 * 40U);
+}
 
 TEST(FastTimingLimits, ADelayOfADayEnds) {
     Rig rig({64, TimingMode::fast, true, {}, 0});
