@@ -8,22 +8,22 @@
 namespace flashvp {
 namespace {
 
-using O = Opcode;
+using I = Opcode;
 using ByFunct3 = std::array<Opcode, 8>;
-constexpr Opcode none = O::illegal;
+constexpr Opcode none = I::illegal;
 
 // clang-format off
-constexpr ByFunct3 loads          {O::lb,    O::lh,    O::lw,     O::ld,    O::lbu,     O::lhu,   O::lwu,    none};
-constexpr ByFunct3 stores         {O::sb,    O::sh,    O::sw,     O::sd,    none,       none,     none,      none};
-constexpr ByFunct3 branches       {O::beq,   O::bne,   none,      none,     O::blt,     O::bge,   O::bltu,   O::bgeu};
-constexpr ByFunct3 immediates     {O::addi,  O::slli,  O::slti,   O::sltiu, O::xori,    O::srli,  O::ori,    O::andi};
-constexpr ByFunct3 word_immediates{O::addiw, O::slliw, none,      none,     none,       O::srliw, none,      none};
-constexpr ByFunct3 registers      {O::add,   O::sll,   O::slt,    O::sltu,  O::bit_xor, O::srl,   O::bit_or, O::bit_and};
-constexpr ByFunct3 word_registers {O::addw,  O::sllw,  none,      none,     none,       O::srlw,  none,      none};
-constexpr ByFunct3 alternates     {O::sub,   none,     none,      none,     none,       O::sra,   none,      none};
-constexpr ByFunct3 word_alternates{O::subw,  none,     none,      none,     none,       O::sraw,  none,      none};
-constexpr ByFunct3 products       {O::mul,   O::mulh,  O::mulhsu, O::mulhu, O::div,     O::divu,  O::rem,    O::remu};
-constexpr ByFunct3 word_products  {O::mulw,  none,     none,      none,     O::divw,    O::divuw, O::remw,   O::remuw};
+constexpr ByFunct3 loads          {I::lb,    I::lh,    I::lw,     I::ld,    I::lbu,     I::lhu,   I::lwu,    none};
+constexpr ByFunct3 stores         {I::sb,    I::sh,    I::sw,     I::sd,    none,       none,     none,      none};
+constexpr ByFunct3 branches       {I::beq,   I::bne,   none,      none,     I::blt,     I::bge,   I::bltu,   I::bgeu};
+constexpr ByFunct3 immediates     {I::addi,  I::slli,  I::slti,   I::sltiu, I::xori,    I::srli,  I::ori,    I::andi};
+constexpr ByFunct3 word_immediates{I::addiw, I::slliw, none,      none,     none,       I::srliw, none,      none};
+constexpr ByFunct3 registers      {I::add,   I::sll,   I::slt,    I::sltu,  I::bit_xor, I::srl,   I::bit_or, I::bit_and};
+constexpr ByFunct3 word_registers {I::addw,  I::sllw,  none,      none,     none,       I::srlw,  none,      none};
+constexpr ByFunct3 alternates     {I::sub,   none,     none,      none,     none,       I::sra,   none,      none};
+constexpr ByFunct3 word_alternates{I::subw,  none,     none,      none,     none,       I::sraw,  none,      none};
+constexpr ByFunct3 products       {I::mul,   I::mulh,  I::mulhsu, I::mulhu, I::div,     I::divu,  I::rem,    I::remu};
+constexpr ByFunct3 word_products  {I::mulw,  none,     none,      none,     I::divw,    I::divuw, I::remw,   I::remuw};
 // clang-format on
 
 enum class Major : std::uint8_t {
@@ -50,18 +50,18 @@ public:
 
     Instruction decode(std::uint64_t pc, unsigned xlen) const {
         switch (static_cast<Major>(bit_field(bits_, 0, 7))) {
-        case Major::lui: return u_type(O::constant, upper_immediate());
-        case Major::auipc: return u_type(O::constant, sign_extend(pc + upper_immediate(), xlen));
-        case Major::jal: return u_type(O::jal, jump_offset());
-        case Major::jalr: return i_type(funct3() == 0 ? O::jalr : none);
+        case Major::lui: return u_type(I::constant, upper_immediate());
+        case Major::auipc: return u_type(I::constant, sign_extend(pc + upper_immediate(), xlen));
+        case Major::jal: return u_type(I::jal, jump_offset());
+        case Major::jalr: return i_type(funct3() == 0 ? I::jalr : none);
         case Major::branch: return s_type(branches[funct3()], branch_offset());
         case Major::load: return i_type(loads[funct3()]);
         case Major::store: return s_type(stores[funct3()], store_offset());
-        case Major::op_imm: return with_immediate(immediates[funct3()], O::srai, 6);
-        case Major::op_imm_32: return with_immediate(word_immediates[funct3()], O::sraiw, 5);
+        case Major::op_imm: return with_immediate(immediates[funct3()], I::srai, 6);
+        case Major::op_imm_32: return with_immediate(word_immediates[funct3()], I::sraiw, 5);
         case Major::op: return with_registers(registers, alternates, products);
         case Major::op_32: return with_registers(word_registers, word_alternates, word_products);
-        case Major::amo: return r_type(is_atomic(xlen) ? O::atomic : none);
+        case Major::amo: return r_type(is_atomic(xlen) ? I::atomic : none);
         case Major::misc_mem: return fence();
         case Major::system: return system();
         }
@@ -130,15 +130,15 @@ private:
     }
 
     /// Accesses complete in order, so a data fence does nothing.
-    Instruction fence() const { return {funct3() == 0 ? O::addi : funct3() == 1 ? O::fence_i : none}; }
+    Instruction fence() const { return {funct3() == 0 ? I::addi : funct3() == 1 ? I::fence_i : none}; }
 
     Instruction system() const {
         switch (bits_) {
-        case 0x0000'0073: return {O::ecall};
-        case 0x0010'0073: return {O::ebreak};
-        case 0x3020'0073: return {O::mret};
-        case 0x1050'0073: return {O::wfi};
-        default: return i_type(funct3() % 4 != 0 ? O::csr : none);
+        case 0x0000'0073: return {I::ecall};
+        case 0x0010'0073: return {I::ebreak};
+        case 0x3020'0073: return {I::mret};
+        case 0x1050'0073: return {I::wfi};
+        default: return i_type(funct3() % 4 != 0 ? I::csr : none);
         }
     }
 
@@ -149,27 +149,27 @@ private:
 Opcode narrowed(const Instruction& instruction) {
     const bool shift_fits = instruction.operand < 32;
     switch (instruction.opcode) {
-    case O::addi: return O::addiw;
-    case O::slli: return shift_fits ? O::slliw : none;
-    case O::srli: return shift_fits ? O::srliw : none;
-    case O::srai: return shift_fits ? O::sraiw : none;
-    case O::add: return O::addw;
-    case O::sub: return O::subw;
-    case O::sll: return O::sllw;
-    case O::srl: return O::srlw;
-    case O::sra: return O::sraw;
-    case O::mul: return O::mulw;
-    case O::mulh: return O::mulhw;
-    case O::mulhsu: return O::mulhsuw;
-    case O::mulhu: return O::mulhuw;
-    case O::div: return O::divw;
-    case O::divu: return O::divuw;
-    case O::rem: return O::remw;
-    case O::remu: return O::remuw;
+    case I::addi: return I::addiw;
+    case I::slli: return shift_fits ? I::slliw : none;
+    case I::srli: return shift_fits ? I::srliw : none;
+    case I::srai: return shift_fits ? I::sraiw : none;
+    case I::add: return I::addw;
+    case I::sub: return I::subw;
+    case I::sll: return I::sllw;
+    case I::srl: return I::srlw;
+    case I::sra: return I::sraw;
+    case I::mul: return I::mulw;
+    case I::mulh: return I::mulhw;
+    case I::mulhsu: return I::mulhsuw;
+    case I::mulhu: return I::mulhuw;
+    case I::div: return I::divw;
+    case I::divu: return I::divuw;
+    case I::rem: return I::remw;
+    case I::remu: return I::remuw;
     // clang-format off
-    case O::addiw: case O::slliw: case O::srliw: case O::sraiw: case O::addw: case O::subw: case O::sllw:
-    case O::srlw: case O::sraw: case O::mulw: case O::divw: case O::divuw: case O::remw: case O::remuw:
-    case O::ld: case O::lwu: case O::sd: return none;
+    case I::addiw: case I::slliw: case I::srliw: case I::sraiw: case I::addw: case I::subw: case I::sllw:
+    case I::srlw: case I::sraw: case I::mulw: case I::divw: case I::divuw: case I::remw: case I::remuw:
+    case I::ld: case I::lwu: case I::sd: return none;
     // clang-format on
     default: return instruction.opcode;
     }
@@ -191,9 +191,9 @@ Instruction decode(std::uint32_t encoding, std::uint64_t pc, unsigned xlen) {
     if (instruction.rd == reg::zero) {
         instruction.rd = reg::sink;
     }
-    if (is_branch(instruction.opcode) || instruction.opcode == O::jal) {
+    if (is_branch(instruction.opcode) || instruction.opcode == I::jal) {
         instruction.operand = zero_extend(pc + instruction.operand, xlen);
-    } else if (instruction.opcode >= O::atomic) {
+    } else if (instruction.opcode >= I::atomic) {
         instruction.operand = encoding;
     }
     return instruction;

@@ -5,6 +5,10 @@
 
 #include <stdio.h>
 
+#ifndef PAGES
+#define PAGES 16384
+#endif
+
 enum { page_bytes = 256, sector_bytes = 65536, total_bytes = PAGES * page_bytes };
 enum { write_enable = 0x06, read_status = 0x05, read = 0x13, program = 0x12, erase = 0xdc };
 enum { status_busy = 1, single_lane_bytes = 8 << 16 };

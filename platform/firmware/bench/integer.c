@@ -4,6 +4,10 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#ifndef ROUNDS
+#define ROUNDS 200
+#endif
+
 enum { sieve_limit = 100000, primes_below_limit = 9592, value_count = 10000 };
 
 // On pages of their own, because QEMU is slow to store into a page that holds code.
