@@ -12,6 +12,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <optional>
 
 namespace flashvp {
 namespace {
@@ -82,6 +83,28 @@ FlashOptions options_of(const HdlSettings& settings) {
     return options;
 }
 
+bool is_record_file(std::string_view start) {
+    const std::string_view line = start.substr(0, start.find_first_of("\r\n"));
+    constexpr std::size_t shortest_record = 10;
+    return line.size() >= shortest_record && (line[0] == ':' || line[0] == 'S') &&
+           line.find_first_not_of("0123456789ABCDEFabcdef", 1) == std::string_view::npos;
+}
+
+// objcopy writes the addresses that the firmware was linked for, which include the base of the flash window.
+void load_memh(const std::string& text, const std::string& path, Flash& flash) {
+    constexpr std::uint64_t window_alignment = std::uint64_t{128} << 20;
+    std::optional<std::uint64_t> base;
+    read_memh(text, path, [&](std::uint64_t address, const std::uint8_t* bytes, std::size_t count) {
+        if (!base) {
+            base = address < flash.part().size() ? 0 : address - address % window_alignment;
+        }
+        if (address < *base) {
+            throw Error(fmt::format("the address {:#x} is below the flash window at {:#x}", address, *base));
+        }
+        flash.load(address - *base, bytes, count);
+    });
+}
+
 // Empty if the image is raw, which is left to the flash to map.
 std::string text_image(const HdlSettings& settings) {
     if (settings.image.empty()) {
@@ -91,6 +114,12 @@ std::string text_image(const HdlSettings& settings) {
         std::string start(std::size_t{64} << 10, '\0');
         start.resize(std::fread(start.data(), 1, start.size(), file));
         std::fclose(file);
+        if (is_record_file(start)) {
+            throw Error(
+                fmt::format("{} is an Intel HEX or S-record file; convert it with objcopy -O binary or "
+                            "-O verilog",
+                            settings.image));
+        }
         if (!looks_like_readmemh(start)) {
             return {};
         }
@@ -122,10 +151,7 @@ std::unique_ptr<Flash> HdlSettings::make_flash() const {
         flash = std::make_unique<SpiNor>(chip, options);
     }
     if (!text.empty()) {
-        const auto load = [&](std::uint64_t offset, const std::uint8_t* bytes, std::size_t count) {
-            flash->load(offset, bytes, count);
-        };
-        parameter("IMAGE", [&] { return read_memh(text, image, load); });
+        parameter("IMAGE", [&] { load_memh(text, image, *flash); });
     }
     return flash;
 }

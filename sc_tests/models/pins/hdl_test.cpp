@@ -60,7 +60,7 @@ protected:
     void write_images() const {
         write("boot.bin", {"\x00\x11\x22\x33\x44\x55\x66\x77\x88\x99\xaa\xbb", 12});
         write("data.hex", "// bytes\n@100\nde ad be ef\n");
-        write("other.hex", "@100 01 02 03 04");
+        write("other.hex", "@20000100 01 02 03 04");
         write("words.hex", "@10\n1234\nabcd\n");
     }
 
@@ -187,6 +187,7 @@ TEST_F(Hdl, StrictEndsTheRunUnlessTheRuleIsAllowed) {
 
 TEST_F(Hdl, BadParametersAreNamed) {
     write("bad.hex", "00 11 22 33\n44 5g\n");
+    write("intel.hex", ":0100000000FF\r\n:00000001FF\r\n");
     write("long.hex", "@10000 00");
     for (const auto& [parameters, message] : std::vector<std::pair<std::string, std::string>>{
              {R"(.PART("at25dq32"))", "at25dq321"},
@@ -194,6 +195,7 @@ TEST_F(Hdl, BadParametersAreNamed) {
              {R"(.IMAGE("bad.hex"))", "bad.hex:2"},
              {R"(.PART("at25bcm512b"), .IMAGE("long.hex"))", "long.hex:1"},
              {R"(.IMAGE("data.hex"), .WRITE_BACK(1))", "needs a raw one"},
+             {R"(.IMAGE("intel.hex"))", "Intel HEX"},
              {".BUSY_SCALE(-1)", "BUSY_SCALE"},
              {R"(.CORNER("fast"))", "CORNER"},
              {R"(.REGISTERS("cr1"))", "REGISTERS"},

@@ -127,10 +127,10 @@ struct ControllerHost : sc_core::sc_module {
     /// Programs a word and reads the window on one lane and on four. Returns each value and its time.
     std::vector<std::uint64_t> exercise(std::uint32_t mode) {
         constexpr std::uint32_t sckmode = 0x04, fmt = 0x40, fctrl = 0x60, ffmt = 0x64;
-        const sc_time start = sc_core::sc_time_stamp();
+        const std::uint64_t start = sc_core::sc_time_stamp().value();
         std::vector<std::uint64_t> results;
         const auto note = [&](std::uint32_t value) {
-            results.insert(results.end(), {value, (sc_core::sc_time_stamp() - start).value()});
+            results.insert(results.end(), {value, sc_core::sc_time_stamp().value() - start});
         };
         set(sckmode, mode);
         note(read(0x100));
