@@ -76,6 +76,13 @@ std::uint64_t WaitSkipper::try_to_skip() {
         hart_.pause_for(Pause::endless_poll);
         return passes;
     }
+    // The host's input must have its chance before the time limit is skipped to.
+    const auto& wait_for_input = hart_.config.environment.wait_for_input;
+    if (answers_until == never && hart_.next_event == never && !pass_.anchor.is_clock &&
+        forecast_.reached_limit() && wait_for_input && wait_for_input()) {
+        hart_.horizon = 0;
+        return passes;
+    }
     Site& site = site_of(pass_.anchor.poll.pc);
     if (answers_until == site.until && forecast_.reached_limit() && forecast_.counts_nothing(passes)) {
         site.shortcut = {pass_, passes, hart_.config.environment.time_tick};

@@ -42,6 +42,15 @@ TEST_F(Console, PipedInputReachesTheGuestWhole) {
     }
 }
 
+TEST_F(Console, ATimeLimitIsNotSkippedToWhileInputMayCome) {
+    for (const std::string& reader : readers) {
+        compile(echo_by(reader));
+        std::vector<std::string> words = command({"--max-time", "100s"});
+        words.insert(words.begin(), {"sh", "-c", R"((sleep 1; echo a.) | "$@")", "sh"});
+        EXPECT_TRUE(ended(run(words), 0)) << reader;
+    }
+}
+
 TEST_F(Console, AScriptTypesAndThenStandardInputDoes) {
     compile(echo_by(readers[0]));
     use_board("console.script = [{ wait = 'ready', send = 'a' }, { wait = '[^J]', send = 'b' }]");
