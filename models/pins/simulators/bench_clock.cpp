@@ -42,9 +42,11 @@ std::uint64_t BenchClock::request_wake(Picoseconds due) {
     while (!wakes_.empty() && wakes_.back() <= ticks_) {
         wakes_.pop_back();
     }
+    // Verilator 5.006 rounds a real delay to 32 bits, so a long wait takes several wakes.
+    constexpr std::uint64_t longest_delay = std::uint64_t{1} << 30;
     const Picoseconds simulator_due = due - now_ + simulator_time_;
-    const std::uint64_t tick =
-        std::max((simulator_due - 1) / picoseconds_per_tick_ * ticks_per_picosecond_, ticks_ + 1);
+    const std::uint64_t tick = std::clamp((simulator_due - 1) / picoseconds_per_tick_ * ticks_per_picosecond_,
+                                          ticks_ + 1, ticks_ + longest_delay);
     if (!wakes_.empty() && wakes_.back() <= tick) {
         return 0;
     }

@@ -14,7 +14,8 @@ using testing::Not;
 using testing::StartsWith;
 using Words = std::vector<std::string>;
 
-// tPP is 1.5 ms on the AT25DQ321, of which the bench asks for a hundredth. A GL-S programs a word in 125 us.
+// tPP is 1.5 ms on the AT25DQ321, of which the bench asks for a hundredth. A GL-S programs a word in 125 us
+// and erases a sector in 275 ms.
 const std::string timed_results = R"(boot id 1f8700
 data id ef4018
 boot read 00112233
@@ -26,6 +27,7 @@ words page read abcd
 words blank ffff
 words busy for 125 us
 words programmed 5aa5
+words erased in 275 ms
 )";
 
 // With too few wait states the first word is wrong; the second, in the open page, has had its time.

@@ -124,6 +124,14 @@ module timed_bench;
     #1 read_word(23'h100, 90);
     $display("words programmed %h", received[15:0]);
     end_reads;
+    write_word(23'h555, 16'haa);
+    write_word(23'h2aa, 16'h55);
+    write_word(23'h555, 16'h80);
+    write_word(23'h555, 16'haa);
+    write_word(23'h2aa, 16'h55);
+    write_word(23'h10000, 16'h30);
+    started = $time;
+    @(posedge ry_by_n) $display("words erased in %0d ms", ($time - started + 500_000) / 1_000_000);
   endtask
 
   task break_rules;
