@@ -82,7 +82,10 @@ Picoseconds FifoPort::departure(std::uint32_t later) const {
 
 [[gnu::noinline]] void FifoPort::take_any_step() {
     if (release_from_ != never) {
-        shifter_.release(std::exchange(release_from_, never));
+        // The window takes over only when the last frame has been received.
+        const bool awaits_frame = !owns_shifter_ && keeps_selected() && arrival_ != never;
+        const Picoseconds received = awaits_frame ? arrival_ + shifter_.request_latency() : 0;
+        shifter_.release(std::max(received, std::exchange(release_from_, never)));
     } else if (!shifter_.selected()) {
         shifter_.select(next_step_, registers_[Register::csmode] != csmode_off);
     } else {

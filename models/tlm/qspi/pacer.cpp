@@ -72,11 +72,15 @@ void Pacer::take_steps() {
     if (interrupt_.size() == 0) {
         return;
     }
-    const Picoseconds change =
-        interrupt_level() != line_high_ ? time : fifos_.watermark_rise(registers_[Register::ie]);
-    // With paced wires an overdue rise waits for the thread, which then calls for the update itself.
-    if (change > time || interrupt_level() != line_high_) {
-        interrupt_change_.ring_by(change);
+    if (interrupt_level() != line_high_) {
+        interrupt_change_.ring_by(time);
+        return;
+    }
+    for (const std::uint32_t mark : {tx_watermark, rx_watermark}) {
+        // With paced wires an overdue rise waits for the thread, which then calls for the update itself.
+        if (const Picoseconds rise = fifos_.watermark_rise(mark & registers_[Register::ie]); rise > time) {
+            interrupt_change_.ring_by(rise);
+        }
     }
 }
 

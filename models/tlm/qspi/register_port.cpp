@@ -138,9 +138,14 @@ void RegisterPort::read_bits(Word& word, std::uint32_t enabled) {
 void RegisterPort::write_bits(Word& word, std::uint32_t enabled) {
     const Picoseconds start = word.time;
     const Picoseconds end = start + cycle_;
+    // A frame that leaves a full FIFO in this very cycle makes no room for the write.
+    if (fifos_.tx().full()) {
+        pacer_.reach(start);
+    }
+    const bool has_room = !fifos_.tx().full();
     pacer_.reach(end);
     if (is(word.offset, Register::txdata)) {
-        if ((enabled & data_byte) != 0 && (word.value & not_ready_flag) == 0) {
+        if (has_room && (enabled & data_byte) != 0 && (word.value & not_ready_flag) == 0) {
             fifos_.send(static_cast<std::uint8_t>(word.value), start + request_latency_);
             pacer_.queued(end);
         }

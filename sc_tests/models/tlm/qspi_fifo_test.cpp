@@ -346,6 +346,28 @@ TEST_P(QspiFifo, TheInterruptFollowsTheWatermarksToTheCycle) {
     });
 }
 
+TEST_P(QspiFifo, AnArrivalInterruptsOnTimeWhileChipSelectIsBeingReleased) {
+    run([&] {
+        set(reg::txmark, 1);
+        const Picoseconds zero = host.time;
+        send({1, 2, 3});
+        set(reg::ie, 3);
+        sc_core::wait(interrupt.posedge_event());
+        EXPECT_EQ(TimeScale().now(), zero + (6 + 8 + 64 - 4) * cycle);
+    });
+}
+
+TEST_P(QspiFifo, AWriteIsDroppedInTheCycleInWhichAFullFifoLosesAFrame) {
+    run([&] {
+        send({1, 2, 3, 4, 5, 6, 7, 8});
+        host.time += cycle;
+        send({9, 10});  // The first frame is gone in cycle 10.
+        settle();
+        ASSERT_EQ(device.frames.size(), 9);
+        EXPECT_EQ(device.frames.back().sent, 10);
+    });
+}
+
 TEST_P(QspiFifo, ResetEmptiesTheFifosAndRaisesChipSelect) {
     run([&] {
         set(reg::csmode, reg::hold);
