@@ -94,8 +94,12 @@ void BusPort::request_dmi(std::uint64_t address) {
     const std::uint64_t first = dmi.get_start_address();
     const std::uint64_t last = dmi.get_end_address();
     if (timed.registers != nullptr) {
-        registers_ = {first, is_probed(first, last) ? 0 : last - first + 1, timed.registers,
-                      timed.start_offset, timed.per_access};
+        registers_ = {first,
+                      last - first + 1,
+                      timed.registers,
+                      timed.start_offset,
+                      timed.per_access,
+                      is_probed(first, last)};
         return on_regions_changed(first, last);
     }
     if (!granted || !dmi.is_read_allowed()) {

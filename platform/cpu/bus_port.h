@@ -23,6 +23,7 @@ public:
     bool perform(BusAccess& access) override;
     const DmiRegion* unwatched_region(std::uint64_t address) const override;
     Picoseconds next_event() const override { return time_.next_event(); }
+    void tell_probes(const BusAccess& access) const override;
     void on_skip(const BusAccess& poll, Picoseconds start, Picoseconds duration) override;
 
     /// Debug transport: no time passes, and no device notices. True if all the bytes were moved.
@@ -30,7 +31,7 @@ public:
     bool poke(std::uint64_t address, const void* data, unsigned bytes);
 
     const std::vector<DmiRegion>& regions() const { return regions_; }
-    /// Empty until a target offers its registers, and if a probe watches them.
+    /// Empty until a target offers its registers.
     const RegisterRegion& registers() const { return registers_; }
     /// Changes whenever a region is withdrawn.
     std::uint64_t generation() const { return generation_; }
@@ -61,7 +62,6 @@ private:
     void request_dmi(std::uint64_t address);
     bool debug(tlm::tlm_command command, std::uint64_t address, unsigned char* data, unsigned bytes);
     bool is_probed(std::uint64_t first, std::uint64_t last) const;
-    void tell_probes(const BusAccess& access) const;
 
     tlm::tlm_sync_enum nb_transport_bw(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
                                        sc_core::sc_time& delay) override;

@@ -190,19 +190,18 @@ void Sequencer::sleep() {
     const Picoseconds next_event = time_.next_event();
     if (hart_.csrs.has_wake_up()) {
         state_ = State::running;
-        return;
     } else if (!hart_.csrs.can_wake_up()) {
-        return give_up(CpuStop::Reason::stuck,
-                       fmt::format("it waits in WFI with no interrupt enabled (pc {:#x})", hart_.pc));
+        give_up(CpuStop::Reason::stuck,
+                fmt::format("it waits in WFI with no interrupt enabled (pc {:#x})", hart_.pc));
     } else if (next_event == never) {
         if (!await_input()) {
             give_up(
                 CpuStop::Reason::stuck,
                 fmt::format("it waits in WFI for an interrupt that nothing will raise (pc {:#x})", hart_.pc));
         }
-        return;
+    } else {
+        wait_until(std::min(next_event, time_limit_));
     }
-    wait_until(std::min(next_event, time_limit_));
 }
 
 bool Sequencer::await_input() const {

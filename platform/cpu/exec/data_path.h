@@ -36,8 +36,9 @@ public:
     virtual bool perform(BusAccess& access) = 0;
     /// Null unless the hart may read the memory at this address without telling anybody.
     virtual const DmiRegion* unwatched_region(std::uint64_t /*address*/) const { return nullptr; }
-    /// The kernel's, for after a call of DirectRegisters.
+    /// These two are for after a call of DirectRegisters, which the path does not see.
     virtual Picoseconds next_event() const { return never; }
+    virtual void tell_probes(const BusAccess& /*access*/) const {}
     /// The hart has read a counter register that follows the time.
     virtual void on_clock_read(std::uint64_t /*pc*/) {}
     /// The hart has skipped `duration` of a loop that repeats `poll`.

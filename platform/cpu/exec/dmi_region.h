@@ -50,6 +50,7 @@ struct RegisterRegion {
     DirectRegisters* registers = nullptr;
     std::uint64_t offset = 0;  ///< Of `first`, in the target.
     Picoseconds latency = 0;
+    bool probed = false;
 };
 
 }  // namespace flashvp

@@ -196,6 +196,9 @@ inline bool Hart::load_register(const Op& op) {
                       word_.operation_until};
         end_register_access();
     }
+    if (registers.probed) {
+        path->tell_probes(last_read_);
+    }
     note_read();
     x[op.rd] = loaded_value(Code, last_read_.value);
     if (suggests_a_wait()) {
@@ -206,9 +209,14 @@ inline bool Hart::load_register(const Op& op) {
 
 inline bool Hart::store_register(const Op& op) {
     forget_answers();
-    word_ = {x[op.rs1] + op.operand - registers.first + registers.offset,
-             static_cast<std::uint32_t>(x[op.rs2]), now + registers.latency};
+    const std::uint64_t address = x[op.rs1] + op.operand;
+    word_ = {address - registers.first + registers.offset, static_cast<std::uint32_t>(x[op.rs2]),
+             now + registers.latency};
     registers.registers->write(word_);
+    if (registers.probed) {
+        path->tell_probes({BusAccess::Kind::store, sizeof word_.value, pc, to_address(address), word_.value,
+                           now, word_.time - now});
+    }
     end_register_access();
     return true;
 }
