@@ -22,11 +22,11 @@ void Hart::spin(const Op& jump) {
     const bool reads_timer = is_in_pass(timer_read_instruction_);
     const bool polls_device = has_read && !last_read_.direct;
     const Picoseconds until = polls_device ? last_read_.busy_until : never;
-    // Longer waits on the timer, and polls of two devices, are left to the PollListener.
-    if (is_in_pass(earlier_read_instruction_) || (reads_timer && (until == never || path != bus_))) {
+    // The PollListener deals with polls of two devices, and needs passes of one length to study the timer.
+    if (is_in_pass(earlier_read_instruction_) || (reads_timer && path != bus_)) {
         return;
     }
-    if (until == never && !loop.is_bounded()) {
+    if (until == never && !loop.is_bounded() && !reads_timer) {
         check_endless_loop(loop.length > 1, polls_device);
     }
     if (!fast_timing || pause != Pause::none) {

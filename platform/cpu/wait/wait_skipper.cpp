@@ -57,7 +57,10 @@ void WaitSkipper::skip_wait() {
     }
     Site& site = site_of(pass_.anchor.poll.pc);
     const std::uint64_t passes = try_to_skip();
-    site.failures = passes >= passes_that_repay_an_attempt ? 0 : site.failures + 1;
+    // A spin loop on the timer takes a whole tick at a time by itself.
+    const std::uint64_t ticks = passes * pass_.duration / hart_.config.environment.time_tick;
+    const std::uint64_t saved = pass_.anchor.is_clock ? std::min(passes, ticks) : passes;
+    site.failures = saved >= passes_that_repay_an_attempt ? 0 : site.failures + 1;
     if (passes == 0) {
         site.laps_index = (site.laps_index + 1) % laps_to_try.size();
     }
