@@ -65,8 +65,8 @@ public:
     void transfer(Picoseconds now, const SpiClocks& clocks);
     /// One SCK edge, for hosts that work by pins. Returns what the part drives from this edge on.
     SpiLines clock_edge(Picoseconds now, bool rising, SpiLines host);
-    /// Says what a host that works by pins means by its next clocks, which wires cannot show. Lanes and latency
-    /// are then checked as transfer() checks them. The buffers are not touched.
+    /// Says what a host that works by pins means by its next clocks, which wires cannot show. Lanes and
+    /// latency are then checked as transfer() checks them. The buffers are not touched.
     void announce(Picoseconds now, const SpiClocks& clocks);
     /// CS# rises.
     void deselect(Picoseconds now);
