@@ -138,6 +138,36 @@ std::array<std::uint8_t, max_memh_word_bytes> bytes_of(const MemhToken& word, co
     return bytes;
 }
 
+// Tells a file with a typo, an escape code or a NUL among its first words from a raw one: the rest is words.
+bool is_mostly_words(std::string_view bytes) {
+    constexpr std::ptrdiff_t most_stray_bytes = 16;
+    constexpr std::size_t most_bad_words = 4;
+    const auto is_stray = [](char letter) {
+        const auto byte = static_cast<unsigned char>(letter);
+        return byte >= 0x7f || (byte < ' ' && letter != '\t' && letter != '\r' && letter != '\n');
+    };
+    const std::ptrdiff_t stray_bytes = std::count_if(bytes.begin(), bytes.end(), is_stray);
+    if (stray_bytes > most_stray_bytes) {
+        return false;
+    }
+    std::string text(bytes);
+    std::replace(text.begin(), text.end(), '\0', '?');
+    MemhScanner scanner(text, "");
+    std::size_t good = 0;
+    for (std::size_t bad = 0; bad <= most_bad_words; ++bad) {
+        try {
+            for (MemhToken token; scanner.next(token);) {
+                good += token.is_address || token.digits.size() > 1 ? 1 : 0;
+            }
+            // Plain text may hold a few numbers by chance.
+            return good >= std::max<std::size_t>(bad, 1) * (stray_bytes > 0 ? 2 : 7);
+        } catch (const Error&) {
+            continue;
+        }
+    }
+    return false;
+}
+
 }  // namespace
 
 bool looks_like_readmemh(std::string_view bytes) {
@@ -155,7 +185,7 @@ bool looks_like_readmemh(std::string_view bytes) {
             last_length = length;
         }
     } catch (const Error&) {
-        return false;
+        return is_mostly_words(bytes);
     }
     return tokens > 1;
 }

@@ -152,6 +152,8 @@ TEST(HexFormats, DamageIsNamedWithItsLine) {
         {"S104000011EA\nS9030000FC\nS104000111E9\n", "f:3: a record follows"},
         {"11 22\n3x\n", "f:2: '3x' is not a hexadecimal word"},
         {"@00000010\u00a011 22\n", "f:1: '@00000010"},
+        {"1g 22 33 44\n55 66 77 88\n", "f:1: '1g' is not a hexadecimal word"},
+        {"\033[0m11 22 33\n", "is not a hexadecimal word"},
         {"11 22\n@1 33\n", "f:2: the data at 0x1 overlaps"},
         {"11 22 /* open\n", "inside a /* comment"},
         {"@ffffffffffffffff\n1122\n", "f:1: @ffffffffffffffff is beyond"},
@@ -159,6 +161,12 @@ TEST(HexFormats, DamageIsNamedWithItsLine) {
     for (const auto& [text, message] : cases) {
         EXPECT_THAT(error_of(text), HasSubstr(message));
     }
+}
+
+TEST(HexFormats, ANulAmongTheFirstWordsIsDamageButARunOfThemIsRaw) {
+    EXPECT_THAT(error_of("@0\n" + std::string(1, '\0') + "11 22 33\n"),
+                HasSubstr("f:2: this is not a text file"));
+    EXPECT_EQ(parse_image(std::string(32, '\0') + " 11 22 33\n", "f").format, ImageFormat::raw);
 }
 
 TEST(HexFormats, FollowTheirStandardsInTheCorners) {
@@ -169,6 +177,7 @@ TEST(HexFormats, FollowTheirStandardsInTheCorners) {
         {"// big-endian\n1234 5678\n", "0:12345678 "},
         {"/* srec_cat, little-endian */\n@00000000 1234 5678\n", "0:34127856 "},
         {"ABCD", "0:41424344 "},
+        {"v 12 34", "0:76203132203334 "},
         {"a b z", "0:612062207a "},
     };
     for (const auto& [text, contents] : cases) {
