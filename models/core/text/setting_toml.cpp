@@ -41,6 +41,29 @@ std::string decode_toml(std::string_view bytes, const std::string& name) {
     return text;
 }
 
+/// toml++ does not show the line, nor say that the usual cause is a value such as 50MHz without quotes.
+std::string explain(const toml::parse_error& error, std::string_view text) {
+    std::string message(error.description());
+    const std::vector<std::string_view> lines = split(text, '\n');
+    const std::size_t number = error.source().begin.line;
+    if (number == 0 || number > lines.size() || trim(lines[number - 1]).empty()) {
+        return message;
+    }
+    const std::string_view line = trim(lines[number - 1]);
+    message += ", in " + quoted_text(line);
+    const std::size_t equals = line.find('=');
+    if (equals != std::string_view::npos && error.description().find("redefine") == std::string_view::npos) {
+        const std::string_view rest = line.substr(equals + 1);
+        const std::string_view value = trim(rest.substr(0, rest.find('#')));
+        const bool has_letters = value.find_first_not_of("0123456789+-._") != std::string_view::npos;
+        const bool blames_value = error.source().begin.column > lines[number - 1].find('=');
+        if (blames_value && has_letters && value.find_first_of("\"'[]{}=") == std::string_view::npos) {
+            message += "; put the value in quotes";
+        }
+    }
+    return message;
+}
+
 std::string toml_string(std::string_view text) {
     std::string quoted = "\"";
     for (const char c : text) {
@@ -80,14 +103,15 @@ public:
     TomlConverter(std::string file, bool has_lines) : file_(std::move(file)), has_lines_(has_lines) {}
 
     Setting parse(std::string_view bytes) const {
+        const std::string text = decode_toml(bytes, file_);
         try {
             Setting root;
-            convert(toml::parse(decode_toml(bytes, file_)), root, 0);
+            convert(toml::parse(text), root, 0);
             return root;
         } catch (const toml::parse_error& error) {
             Setting place;
             locate(error.source(), place);
-            place.fail(error.description());
+            place.fail(has_lines_ ? explain(error, text) : std::string(error.description()));
         }
     }
 

@@ -23,6 +23,15 @@ TEST(Setting, ErrorsNameFileLineAndKey) {
     EXPECT_TRUE(fails_with([] { Setting::parse("\n\na = = 1", "f"); }, "f:3: "));
 }
 
+TEST(Setting, SyntaxErrorsShowTheLineAndSuggestQuotes) {
+    for (const std::string line : {"clock = 50MHz", "clock = 50 MHz", "part = w25q128jv", "mode = fast"}) {
+        EXPECT_TRUE(fails_with([&] { Setting::parse("[a]\n" + line, "f"); },
+                               "'" + line + "'; put the value in quotes"));
+    }
+    EXPECT_FALSE(fails_with([] { Setting::parse("a = true\na = true", "f"); }, "quotes"));
+    EXPECT_FALSE(fails_with([] { Setting::parse("a b = true", "f"); }, "quotes"));
+}
+
 TEST(Setting, AssignmentsReplaceOneValue) {
     Setting root = Setting::parse("[a]\nb = 1\nc = 2\n[[list]]\nx = 1\n", "dir/f");
     root.assign("A.b=0x10", "--set");
