@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <filesystem>
 #include <tuple>
 #include <utility>
 
@@ -47,12 +48,17 @@ void ImageFile::create_if_missing() {
     if (!missing() || !keeps_changes_) {
         return;
     }
-    file_ = File(path_, O_RDWR | O_CREAT | O_EXCL);
+    // O_EXCL does not follow a link to a missing file.
+    std::filesystem::path target = path_;
+    for (std::error_code ignored; is_symlink(target, ignored);) {
+        target = target.parent_path() / read_symlink(target, ignored);
+    }
+    file_ = File(target, O_RDWR | O_CREAT | O_EXCL);
     lock();
     try {
         prepare_change(size());
     } catch (const Error&) {
-        ::unlink(path_.c_str());
+        ::unlink(target.c_str());
         throw;
     }
 }

@@ -59,6 +59,12 @@ TEST_F(Storage, AMissingImageIsCreatedErasedAndKeepsChanges) {
     EXPECT_EQ(open()->cells.data()[5], 0x42);
 }
 
+TEST_F(Storage, AMissingImageIsCreatedThroughALink) {
+    ASSERT_EQ(::symlink("target.bin", image.c_str()), 0);
+    open();
+    EXPECT_EQ(contents_of(dir.path("target.bin")), std::string(part_bytes, '\xff'));
+}
+
 TEST_F(Storage, AShortImageGrowsOnlyWhenProgrammedPastItsEnd) {
     dir.write("f.bin", "abc");
     const auto die = open();
