@@ -3,8 +3,19 @@
 #include <flashvp/core/error.h>
 
 #include "core/text/units.h"
+#include "core/text/words.h"
+
+#include <algorithm>
 
 namespace flashvp {
+namespace {
+
+bool varies_firmware(const Assignment& assignment) {
+    const std::string key = lower_case(trim(split(assignment.text, '=').front()));
+    return assignment.origin == "--vary" && (key == "firmware.file" || key == "firmware.builtin");
+}
+
+}  // namespace
 
 void BoardOptions::declare(Arguments& arguments) {
     const auto read_firmware = [this](const std::string& path) {
@@ -28,6 +39,9 @@ void BoardOptions::declare(Arguments& arguments) {
 }
 
 Board BoardOptions::load(const std::vector<Assignment>& more) const {
+    if (firmware_ && std::any_of(more.begin(), more.end(), varies_firmware)) {
+        throw Error("--firmware would replace the firmware that --vary names; give only one of them");
+    }
     std::vector<Assignment> assignments;
     assignments.reserve(assignments_.size());
     for (const std::string& text : assignments_) {

@@ -163,6 +163,7 @@ TEST_F(SweepTest, BadInputIsRefusedBeforeAnythingIsWritten) {
         {{}, "nothing to sweep"},
         {{"--vary", "cpu.clock"}, "KEY=V1,V2"},
         {{"--vary", "cpu.clok=1MHz,2MHz"}, "clock"},
+        {{"--firmware", "a.elf", "--vary", "firmware.file=b.elf,c.elf"}, "give only one"},
         {{"--vary", "seed=1,,2"}, "empty value"},
         {{"--vary", "seed=1", "--vary", "SEED=2"}, "twice"},
         {{"--vary", "seed=1", "--shard", "3/2"}, "K/N"},
