@@ -1,5 +1,4 @@
 // The SystemVerilog modules, from an installed package and by the commands in docs/co-simulation.md.
-// Together these are field case 18.
 
 #include "support/process.h"
 

@@ -426,7 +426,6 @@ TEST(SpiPins, DrivingIntoTheDataPhaseIsContention) {
     EXPECT_THAT(rules_after({0, 0}, {false, false}), IsEmpty());
 }
 
-// Field case 10.
 TEST(SpiPins, AfterAControllerResetInContinuousReadAllOnesRecover) {
     SpiPinHost host("s25fl128s", with_quad_bit());
     host.select();

@@ -91,7 +91,7 @@ TEST(RtlBoards, OneWaitStateTooFewBreaksTheBoot) {
     EXPECT_THAT(outcome.err, AllOf(HasSubstr("pin-timing"), HasSubstr("valid only after 100 ns")));
 }
 
-// Field case 10: the reset comes while the start-up code is being fetched by continuous read.
+// The reset comes while the start-up code is being fetched by continuous read.
 TEST(RtlBoards, TheBootSurvivesAResetInContinuousReadAndAPowerCut) {
     const TempDir folder;
     const std::string board = folder.write("board.toml", R"(

@@ -19,7 +19,7 @@ module cycle_bench (
       3: step = {Serial, Read, 32'h8, 32'd0};
       4: step = {Serial, Read, 32'h0, 32'd0};
       5: step = {Serial, Read, 32'h4, 32'd0};
-      6: step = {Serial, Reset, 64'd0};  // field case 10
+      6: step = {Serial, Reset, 64'd0};  // the controller resets in continuous read
       7: step = {Serial, Read, 32'h0, 32'd0};
       8: step = {Parallel, Read, 32'h20, 32'd0};
       9: step = {Parallel, Write, 32'haaa, 32'haa_00aa};
