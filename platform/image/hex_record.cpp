@@ -35,7 +35,7 @@ ImageFormat format_of_first_record(std::string_view text) {
 
 void for_each_record(LineReader& lines, const std::function<void(std::string_view)>& read) {
     for (std::string_view line; lines.next(line);) {
-        line = trim(line.substr(0, std::min({line.find('#'), line.find(';'), line.find("//")})));
+        line = trim(line.substr(0, std::min(line.find_first_of("#;\x1a"), line.find("//"))));
         try {
             if (!line.empty()) {
                 read(line);

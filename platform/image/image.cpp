@@ -28,7 +28,7 @@ std::string leading_text(std::string_view bytes) {
     std::size_t zeros = 0;
     for (const char letter : bytes) {
         zeros = letter == '\0' ? zeros + 1 : 0;
-        if (zeros > 2 || (zeros == 0 && is_control(letter))) {
+        if (zeros > 2 || (zeros == 0 && is_control(letter) && letter != '\033')) {
             break;
         }
         if (letter != '\0' && static_cast<unsigned char>(letter) < 0x80) {

@@ -145,6 +145,7 @@ TEST(HexFormats, DamageIsNamedWithItsLine) {
         {":00000006FA\n", "f:1: unknown record type 06"},
         {":0100000400FB\n", "f:1: the record is too short"},
         {"release 3\n:0100000011EE\n:00000001FF\n", "f:1: an Intel HEX record starts with ':'"},
+        {"\033[0m:0100000011EE\n:00000001FF\n", "f:1: an Intel HEX record starts with ':'"},
         {"S104000011EB\nS9030000FC\n", "f:1: bad checksum"},
         {"S104000011EA\n", "f:1: the file is truncated"},
         {"S104000011EA\nS5030002FA\n", "f:2: the count record says 2"},
@@ -173,6 +174,7 @@ TEST(HexFormats, FollowTheirStandardsInTheCorners) {
     const std::vector<std::pair<const char*, const char*>> cases = {
         {":020000021000EC\n:02FFFF001122CD\n:00000001FF\n", "10000:22 1ffff:11 "},
         {":0100010022DC\n:0100000011EE\n:00000001FF\n", "0:1122 "},
+        {":0100000011EE\r\n:00000001FF\r\n\x1a", "0:11 "},
         {"/* a\nb */ 12_34 5 // c\n@4 6789", "0:34120500 8:8967 "},
         {"// big-endian\n1234 5678\n", "0:12345678 "},
         {"/* srec_cat, little-endian */\n@00000000 1234 5678\n", "0:34127856 "},
