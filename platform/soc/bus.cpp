@@ -71,6 +71,7 @@ unsigned Bus::transport_dbg(int /*initiator*/, Payload& payload) {
 
 void Bus::describe_hole(std::uint64_t address, tlm::tlm_dmi& dmi) const {
     dmi.init();
+    dmi.allow_read_write();  // What is refused.
     for (const Route& route : routes_) {
         if (route.region.base > address) {
             dmi.set_end_address(std::min<std::uint64_t>(dmi.get_end_address(), route.region.base - 1));

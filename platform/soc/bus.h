@@ -49,6 +49,7 @@ private:
         std::uint64_t address = 0;
         Route* route = nullptr;
         bool target_done = false;
+        bool initiator_done = false;  ///< It answered END_REQ with TLM_COMPLETED.
     };
 
     void end_of_elaboration() override;
@@ -69,8 +70,8 @@ private:
     void on_phase(Payload& payload, const tlm::tlm_phase& phase);
     void begin_request(Payload& payload, Flight& flight);
     void send_request(Route& route);
-    void end_request(Payload& payload, const Flight& flight);
-    void begin_response(Payload& payload, const Flight& flight);
+    void end_request(Payload& payload, Flight& flight);
+    void begin_response(Payload& payload, Flight& flight);
     void send_response(int initiator);
     void end_response(Payload& payload, Flight flight);
 

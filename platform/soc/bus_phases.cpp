@@ -22,7 +22,10 @@ tlm::tlm_sync_enum Bus::nb_transport_fw(int initiator, Payload& payload, tlm::tl
 
 tlm::tlm_sync_enum Bus::nb_transport_bw(int /*target*/, Payload& payload, tlm::tlm_phase& phase,
                                         sc_core::sc_time& delay) {
-    phases_.notify(payload, phase, delay);
+    // An ignorable phase may be dated after the end of its transaction.
+    if (phase == tlm::END_REQ || phase == tlm::BEGIN_RESP) {
+        phases_.notify(payload, phase, delay);
+    }
     return tlm::TLM_ACCEPTED;
 }
 
@@ -67,7 +70,7 @@ void Bus::send_request(Route& route) {
     }
 }
 
-void Bus::end_request(Payload& payload, const Flight& flight) {
+void Bus::end_request(Payload& payload, Flight& flight) {
     // A response that overtook this phase has ended the request already.
     if (flight.route == nullptr || flight.route->requests.empty() ||
         flight.route->requests.front() != &payload) {
@@ -77,13 +80,14 @@ void Bus::end_request(Payload& payload, const Flight& flight) {
     route.requests.pop_front();
     tlm::tlm_phase phase = tlm::END_REQ;
     sc_core::sc_time delay;
-    initiators[flight.initiator]->nb_transport_bw(payload, phase, delay);
+    flight.initiator_done =
+        initiators[flight.initiator]->nb_transport_bw(payload, phase, delay) == tlm::TLM_COMPLETED;
     if (!route.requests.empty()) {
         send_request(route);
     }
 }
 
-void Bus::begin_response(Payload& payload, const Flight& flight) {
+void Bus::begin_response(Payload& payload, Flight& flight) {
     end_request(payload, flight);
     payload.set_address(flight.address);
     Turns& responses = responses_[flight.initiator];
@@ -97,7 +101,8 @@ void Bus::send_response(int initiator) {
     Payload& payload = *responses_[initiator].front();
     tlm::tlm_phase phase = tlm::BEGIN_RESP;
     sc_core::sc_time delay;
-    if (initiators[initiator]->nb_transport_bw(payload, phase, delay) != tlm::TLM_ACCEPTED) {
+    if (flights_.at(&payload).initiator_done ||
+        initiators[initiator]->nb_transport_bw(payload, phase, delay) != tlm::TLM_ACCEPTED) {
         phases_.notify(payload, tlm::END_RESP, delay);
     }
 }

@@ -16,6 +16,8 @@ namespace {
 using sc_core::sc_time;
 using Payload = tlm::tlm_generic_payload;
 
+TLM_DECLARE_EXTENDED_PHASE(target_idle);
+
 sc_time ns(int count) {
     return {static_cast<double>(count), sc_core::SC_NS};
 }
@@ -58,6 +60,7 @@ struct Initiator : sc_core::sc_module, tlm::tlm_mm_interface {
     sc_time request_ended;
     sc_time answered;
     bool freed = false;
+    bool wants_response = true;
     std::vector<std::uint64_t> invalidated;
 
     explicit Initiator(const sc_core::sc_module_name& name) : sc_module(name) {
@@ -79,7 +82,7 @@ struct Initiator : sc_core::sc_module, tlm::tlm_mm_interface {
     }
     tlm::tlm_sync_enum backward(Payload& /*payload*/, tlm::tlm_phase& phase, sc_time& delay) {
         (phase == tlm::END_REQ ? request_ended : answered) = sc_core::sc_time_stamp() + delay;
-        return phase == tlm::END_REQ ? tlm::TLM_ACCEPTED : tlm::TLM_COMPLETED;
+        return phase == tlm::END_REQ && wants_response ? tlm::TLM_ACCEPTED : tlm::TLM_COMPLETED;
     }
     void invalidate(sc_dt::uint64 first, sc_dt::uint64 last) { invalidated = {first, last}; }
     void free(Payload* /*payload*/) override { freed = true; }
@@ -135,6 +138,7 @@ TEST_F(BusTest, TranslatesDirectAccessAndItsInvalidation) {
     ASSERT_FALSE(one.socket->get_direct_mem_ptr(one.aim(0x4000), dmi));
     EXPECT_EQ(dmi.get_start_address(), 0x3000);
     EXPECT_EQ(dmi.get_end_address(), 0x7fff);
+    EXPECT_TRUE(dmi.is_read_write_allowed()) << "the kinds of access that are refused";
 }
 
 TEST_F(BusTest, SecondRequestWaitsForTheEndOfTheFirst) {
@@ -148,6 +152,26 @@ TEST_F(BusTest, SecondRequestWaitsForTheEndOfTheFirst) {
     EXPECT_EQ(two.answered, ns(135));
     EXPECT_EQ(slow.responses_ended, 2);
     EXPECT_TRUE(one.freed && two.freed);
+}
+
+TEST_F(BusTest, AnInitiatorThatCompletesEarlyGetsNoResponse) {
+    one.wants_response = false;
+    one.request(0x2010);
+    sc_core::sc_start();
+    EXPECT_EQ(one.request_ended, ns(35));
+    EXPECT_EQ(one.answered, sc_core::SC_ZERO_TIME);
+    EXPECT_EQ(slow.responses_ended, 1);
+    EXPECT_TRUE(one.freed);
+}
+
+TEST_F(BusTest, DropsAnIgnorablePhase) {
+    one.request(0x2010);
+    sc_core::sc_start(ns(50));
+    tlm::tlm_phase phase = target_idle;
+    sc_time delay = ns(200);
+    EXPECT_EQ(slow.socket->nb_transport_bw(one.payload, phase, delay), tlm::TLM_ACCEPTED);
+    sc_core::sc_start();
+    EXPECT_EQ(one.answered, ns(105));
 }
 
 TEST_F(BusTest, NonBlockingAccessTakesAsLongAsBlocking) {
