@@ -73,10 +73,12 @@ private:
     [[gnu::noinline, gnu::flatten]] void transport_alone(tlm::tlm_generic_payload& payload,
                                                          sc_core::sc_time& delay, Picoseconds now,
                                                          Picoseconds arrived) {
+        // In sc_time, which keeps the initiator's fraction of a picosecond.
+        sc_core::sc_time end = sc_core::sc_time_stamp() + delay;
         // If this call must wait for its turn, `free_at` will have moved past the kernel's time.
         const Turn turn(*this);
-        const Picoseconds end = execute(payload, now, arrived);
-        delay = delay_of_(end - std::min(end, scale_.now()));
+        end += delay_of_(execute(payload, now, arrived) - now);
+        delay = end - std::min(end, sc_core::sc_time_stamp());
     }
 
     /// Returns the time of the response.

@@ -67,6 +67,20 @@ TEST(XipCache, FillsWholeLinesAndEvictsTheLeastRecentlyUsed) {
     EXPECT_THAT(bench.recorder.rules(), IsEmpty());
 }
 
+TEST(XipCache, AHitKeepsTheHostsFractionOfAPicosecond) {
+    sc_core::sc_set_time_resolution(1, sc_core::SC_FS);
+    CachedSpi bench(tiny_cache());
+    simulate([&] {
+        bench.cycles_to_read(0);
+        Bytes data(4);
+        bench.host.prepare(tlm::TLM_READ_COMMAND, 0, data);
+        const sc_core::sc_time ahead = sc_core::sc_time::from_value(1'000'000'000'333);
+        sc_core::sc_time delay = ahead;
+        bench.host.socket[1]->b_transport(bench.host.payload, delay);
+        EXPECT_EQ(delay, ahead);
+    });
+}
+
 TEST(XipCache, PrefetchOverlapsWithTheHostAndDelaysAJump) {
     CachedSpi bench(tiny_cache(true));
     simulate([&] {
