@@ -3,7 +3,10 @@
 
 namespace flashvp {
 
-FlashModule::FlashModule(const sc_core::sc_module_name& name) : sc_module(name) {
+FlashModule::FlashModule(const sc_core::sc_module_name& name) : sc_module(name) {}
+
+// Not in the constructor: if that of the derived class threw, the processes would outlive the module.
+void FlashModule::before_end_of_elaboration() {
     SC_HAS_PROCESS(FlashModule);
     SC_METHOD(follow_wp_pin);
     sensitive << wp_n;
@@ -11,8 +14,13 @@ FlashModule::FlashModule(const sc_core::sc_module_name& name) : sc_module(name) 
     sensitive << reset_n;
 }
 
+// A controller may still hold back the frames of a program that has ended by now.
+void FlashModule::end_of_simulation() {
+    core();
+}
+
 void FlashModule::set_observer(Observer* observer) {
-    core().set_observer(reports_.unless(observer));
+    core().set_observer(observer != nullptr ? observer : &reports_);
 }
 
 void FlashModule::set_wp(bool high, const sc_core::sc_time& delay) {

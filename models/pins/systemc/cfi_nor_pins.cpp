@@ -32,7 +32,7 @@ CfiNor& CfiNorPins::core() {
 }
 
 void CfiNorPins::set_observer(Observer* observer) {
-    impl_->core.set_observer(impl_->reports.unless(observer));
+    impl_->core.set_observer(observer != nullptr ? observer : &impl_->reports);
 }
 
 Picoseconds CfiNorPins::power_cycle() {

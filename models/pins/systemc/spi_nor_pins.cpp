@@ -31,7 +31,7 @@ SpiNor& SpiNorPins::core() {
 }
 
 void SpiNorPins::set_observer(Observer* observer) {
-    impl_->core.set_observer(impl_->reports.unless(observer));
+    impl_->core.set_observer(observer != nullptr ? observer : &impl_->reports);
 }
 
 Picoseconds SpiNorPins::power_cycle() {

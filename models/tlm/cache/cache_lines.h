@@ -24,6 +24,8 @@ public:
 
     /// Throws Error if the geometry is impossible.
     explicit CacheLines(const XipCacheConfig& config);
+    /// No copies: the lines point into the data.
+    CacheLines(CacheLines&&) = default;
 
     std::uint32_t line_size() const { return line_size_; }
     /// Null on a miss. Addresses are those of a line's first byte.

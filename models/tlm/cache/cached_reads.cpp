@@ -5,11 +5,12 @@
 namespace flashvp {
 
 // The flash decides which addresses exist.
-CachedReads::CachedReads(XipCache& module, const XipCacheConfig& config, const Reporter& reporter)
+CachedReads::CachedReads(XipCache& module, const XipCacheConfig& config, CacheLines lines,
+                         const Reporter& reporter)
     : BusTarget(module.bus, std::numeric_limits<std::uint64_t>::max(), &reporter),
       flash_(module.flash),
       reporter_(reporter),
-      lines_(config),
+      lines_(std::move(lines)),
       prefetch_(config.prefetch),
       lookup_time_(config.lookup_time),
       line_buffer_(config.line) {

@@ -15,7 +15,7 @@ public:
     std::uint32_t hits = 0;
     std::uint32_t misses = 0;
 
-    CachedReads(XipCache& module, const XipCacheConfig& config, const Reporter& reporter);
+    CachedReads(XipCache& module, const XipCacheConfig& config, CacheLines lines, const Reporter& reporter);
     ~CachedReads() override;
 
     void flush() { lines_.flush(); }

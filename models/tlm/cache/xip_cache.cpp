@@ -9,14 +9,17 @@ namespace flashvp {
 /// The register block. Accesses to it take no time.
 class XipCache::Impl final : public BusTarget<Impl> {
 public:
-    Impl(XipCache& module, const XipCacheConfig& config)
+    /// `lines` comes ready made, so that a bad geometry throws before a socket has spawned its process.
+    Impl(XipCache& module, const XipCacheConfig& config, CacheLines lines)
         : BusTarget(module.registers, block_size, nullptr),
           reporter_(config.name.empty() ? module.name() : config.name),
-          cache_(module, config, reporter_) {
+          cache_(module, config, std::move(lines), reporter_) {
         set_observer(nullptr);
     }
 
-    void set_observer(Observer* observer) { reporter_.set_observer(reports_.unless(observer)); }
+    void set_observer(Observer* observer) {
+        reporter_.set_observer(observer != nullptr ? observer : &reports_);
+    }
 
     void reset() {
         cache_.flush();
@@ -73,7 +76,7 @@ private:
 };
 
 XipCache::XipCache(const sc_core::sc_module_name& name, const XipCacheConfig& config)
-    : sc_module(name), impl_(std::make_unique<Impl>(*this, config)) {}
+    : sc_module(name), impl_(std::make_unique<Impl>(*this, config, CacheLines(config))) {}
 
 XipCache::~XipCache() = default;
 

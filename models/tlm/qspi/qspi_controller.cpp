@@ -44,7 +44,7 @@ public:
 
     void set_observer(Observer* observer) {
         catch_up();
-        reporter_.set_observer(reports_.unless(observer));
+        reporter_.set_observer(observer != nullptr ? observer : &reports_);
     }
 
     void reset() {

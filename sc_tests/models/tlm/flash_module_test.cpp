@@ -1,3 +1,5 @@
+#include <flashvp/core/error.h>
+
 #include "models/tlm/bench.h"
 
 namespace flashvp::test {
@@ -22,6 +24,41 @@ TEST(FlashModule, FinishesAnOperationThoughNobodyAsks) {
         ASSERT_FALSE(recorder->operations.empty());
         EXPECT_EQ(recorder->operations.back().stage, OperationStage::finished);
     }
+}
+
+TEST(FlashModule, KeepsAProgramThatEndedBeforeTheSimulationStopped) {
+    SpiBench bench;
+    const std::uint8_t* cells = bench.flash.core().cells();
+    simulate([&] {
+        bench.set(reg::fctrl, 0);
+        bench.driver.command({0x06});
+        bench.set(reg::csmode, reg::hold);
+        for (const std::uint8_t byte : {0x02, 0x01, 0x00, 0x00, 0x42}) {
+            bench.set(reg::txdata, byte);
+        }
+        bench.set(reg::fctrl, 1);
+        bench.host.time += 900 * microsecond;
+        bench.host.sync();
+        sc_core::sc_stop();
+    });
+    EXPECT_EQ(cells[0x10000], 0x42);
+}
+
+TEST(FlashModule, ARefusedModuleLeavesNoProcessBehind) {
+    XipCacheConfig cache;
+    cache.line = 3;
+    QspiConfig controller;
+    controller.clock_period = 0;
+    EXPECT_THROW(std::make_unique<SpiFlash>("serial", Part::load("s29gl128s")), Error);
+    EXPECT_THROW(std::make_unique<ParallelFlash>("parallel", Part::load("is25wp256d")), Error);
+    EXPECT_THROW(std::make_unique<XipCache>("cache", cache), Error);
+    EXPECT_THROW(std::make_unique<QspiController>("controller", controller), Error);
+    // SystemC moves the processes of a dead module to the top level.
+    for (const sc_core::sc_object* object : sc_core::sc_get_top_level_objects()) {
+        ADD_FAILURE() << object->name() << " is left";
+    }
+    ParallelBench fallback;
+    simulate([&] { EXPECT_EQ(fallback.host.read(0), pattern_word(0)); });
 }
 
 TEST(FlashModule, InstancesShareNothing) {

@@ -24,13 +24,12 @@ public:
     sc_core::sc_in<bool> ce_n{"ce_n"};
     sc_core::sc_in<bool> oe_n{"oe_n"};
     sc_core::sc_in<bool> we_n{"we_n"};
-    OptionalInput byte_n{"byte_n"};  ///< These three are high if unbound.
-    OptionalInput wp_n{"wp_n"};
+    OptionalInput byte_n{"byte_n"};  ///< If unbound, the constructor's `width` holds.
+    OptionalInput wp_n{"wp_n"};      ///< These two are high if unbound.
     OptionalInput reset_n{"reset_n"};
     OptionalOutput ready{"ready"};  ///< RY/BY#
 
     /// Throws Error if the part is not parallel or lacks the width, or the options or the image are bad.
-    /// `width` stands for the level of BYTE# while that port is unbound.
     CfiNorPins(const sc_core::sc_module_name& name, const Part& part, const FlashOptions& options = {},
                const PinOptions& pin_options = {}, DataWidth width = DataWidth::x16);
     ~CfiNorPins() override;

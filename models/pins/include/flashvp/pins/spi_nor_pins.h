@@ -13,8 +13,7 @@ namespace flashvp {
 
 /// A serial NOR flash at its pins, in SPI mode 0 or 3, with output delays and setup, hold and pulse checks.
 /// IO0 to IO3 are bits 0 to 3, and lines that nobody drives read 1. Until a new output is valid, the line
-/// keeps its old level. Drive strength and edge rates are left out. See SpiNor for
-/// what the chip models.
+/// keeps its old level. Drive strength and edge rates are left out. See SpiNor for what the chip models.
 class SpiNorPins final : public sc_core::sc_module {
 public:
     sc_core::sc_in<bool> cs_n{"cs_n"};

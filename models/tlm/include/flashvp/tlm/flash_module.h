@@ -9,7 +9,8 @@
 namespace flashvp {
 
 /// What SpiFlash and ParallelFlash have in common: the supply, RESET#, WP# and the observer. The calls act at
-/// the kernel's time plus `delay`. Pulse widths are not checked.
+/// the kernel's time plus `delay`; frames that a controller still has queued at the kernel's time come after
+/// them. Pulse widths are not checked.
 class FlashModule : public sc_core::sc_module {
 public:
     OptionalInput wp_n{"wp_n"};        ///< High if unbound.
@@ -36,6 +37,8 @@ protected:
     bool held_in_reset() const { return held_in_reset_; }
 
 private:
+    void before_end_of_elaboration() override;
+    void end_of_simulation() override;
     void follow_wp_pin();
     void follow_reset_pin();
 

@@ -11,9 +11,6 @@ class ReportObserver final : public Observer {
 public:
     void on_violation(const Violation& violation) override;
     void on_not_modelled(std::string_view device, Picoseconds time, std::string_view feature) override;
-
-    /// `observer`, or this one if that is null.
-    Observer* unless(Observer* observer) { return observer != nullptr ? observer : this; }
 };
 
 }  // namespace flashvp

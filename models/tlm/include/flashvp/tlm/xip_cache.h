@@ -12,6 +12,7 @@
 
 namespace flashvp {
 
+/// What is fixed when an XipCache is built.
 struct XipCacheConfig {
     std::string name;                ///< In reports; the module's name if empty.
     std::uint32_t size = 16 * 1024;  ///< In bytes. These three are powers of two.
@@ -24,6 +25,7 @@ struct XipCacheConfig {
 /// A set-associative read cache with LRU replacement, for a QspiController's window or a ParallelFlash. A
 /// miss waits for its whole line. Like the hardware it does not notice changes to the flash, and writes pass
 /// it by; a hit on bytes that have changed returns the old ones and reports `stale-cache`. It grants no DMI.
+/// It models no vendor's cache: critical word first, line locking and write buffers are left out.
 class XipCache final : public sc_core::sc_module {
 public:
     /// Offsets of the 32-bit registers.
