@@ -99,7 +99,8 @@ bool Hart::load(const Op& op) {
     if (is_timer && timer_is_free_ && path == bus_) {
         x[op.rd] = loaded_value(op.opcode, zero_extend(ticks() >> 8 * (address - *timer), 8 * bytes));
         timer_read_instruction_ = instructions + 1;
-        if (address == *timer) {
+        const bool is_in_short_wait = now < last_read_.busy_until && !suggests_a_wait();
+        if (address == *timer && !is_in_short_wait) {
             report_poll({BusAccess::Kind::load, bytes, pc, address}, never);
         }
         return true;

@@ -30,12 +30,12 @@ private:
     };
 
     bool on_poll(const BusAccess& poll, Picoseconds until) override;
-    Site& site_of(std::uint64_t pc) { return sites_[pc / 2 % sites_.size()]; }
+    Site& site_of(std::uint64_t pc) { return sites_[(pc ^ pc >> 6) / 2 % sites_.size()]; }
     std::uint64_t try_to_skip();
 
     Hart& hart_;
     BusPort& bus_;
-    std::array<Site, 61> sites_{};
+    std::array<Site, 64> sites_{};
     Pass pass_;
     PassRecorder recorder_;
     Forecast forecast_;

@@ -33,7 +33,9 @@ void Clint::reset() {
 }
 
 std::uint64_t Clint::ticks(Picoseconds time) const {
-    return static_cast<std::uint64_t>(WideTicks{time} * hertz_ / second);
+    // Drivers with timeouts read the time at every poll, and a wide division is slow.
+    return whole_period_ != 0 ? time / whole_period_
+                              : static_cast<std::uint64_t>(WideTicks{time} * hertz_ / second);
 }
 
 void Clint::set_mtime(std::uint64_t value) {

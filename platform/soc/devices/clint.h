@@ -34,6 +34,7 @@ private:
     Register mtime_high_{*this, mtime_offset + 4, 0xffff'ffff};
 
     std::uint64_t hertz_;
+    Picoseconds whole_period_ = second % hertz_ == 0 ? second / hertz_ : 0;
     std::uint64_t mtime_bias_ = 0;
     sc_core::sc_event changed_;
 };
