@@ -36,8 +36,8 @@ class PassRunner : public DataPath {
 public:
     static constexpr std::uint64_t max_instructions = 1U << 15;
 
-    PassRunner(Hart& hart, Executor& executor, BusPort& bus, Pass& pass)
-        : hart_(hart), bus_(bus), pass_(pass), executor_(executor) {}
+    PassRunner(Hart& driven, Executor& executor, BusPort& port, Pass& studied)
+        : hart(driven), bus(port), pass(studied), executor_(executor) {}
 
     void on_clock_read(std::uint64_t pc) override;
 
@@ -53,9 +53,9 @@ protected:
     std::uint8_t* memory_for(const BusAccess& access) const;
     bool reads_timer(const BusAccess& access) const;
 
-    Hart& hart_;
-    BusPort& bus_;
-    Pass& pass_;
+    Hart& hart;
+    BusPort& bus;
+    Pass& pass;
 
 private:
     void count_lap();

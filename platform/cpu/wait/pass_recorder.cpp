@@ -3,24 +3,24 @@
 namespace flashvp {
 
 Picoseconds PassRecorder::record() {
-    pass_.footprint.clear();
-    pass_.device_accesses.clear();
-    pass_.fetches.clear();
-    pass_.clock_reads = 0;
+    pass.footprint.clear();
+    pass.device_accesses.clear();
+    pass.fetches.clear();
+    pass.clock_reads = 0;
     for (unsigned index = 1; index < reg::count; ++index) {
-        add_variable(reinterpret_cast<std::uint8_t*>(&hart_.x[index]), sizeof hart_.x[index], true);
+        add_variable(reinterpret_cast<std::uint8_t*>(&hart.x[index]), sizeof hart.x[index], true);
     }
 
-    const CsrFile csrs = hart_.csrs;
-    const Picoseconds start = hart_.now;
-    const std::uint64_t first_instruction = hart_.instructions;
-    const std::uint64_t memory_map = bus_.generation();
-    if (!run_pass() || !(hart_.csrs == csrs) || bus_.generation() != memory_map) {
+    const CsrFile csrs = hart.csrs;
+    const Picoseconds start = hart.now;
+    const std::uint64_t first_instruction = hart.instructions;
+    const std::uint64_t memory_map = bus.generation();
+    if (!run_pass() || !(hart.csrs == csrs) || bus.generation() != memory_map) {
         return 0;
     }
-    pass_.duration = hart_.now - start;
-    pass_.instructions = hart_.instructions - first_instruction;
-    for (Variable& variable : pass_.footprint.variables()) {
+    pass.duration = hart.now - start;
+    pass.instructions = hart.instructions - first_instruction;
+    for (Variable& variable : pass.footprint.variables()) {
         variable.after = variable.get();
     }
     return answers_hold_until();
@@ -29,8 +29,8 @@ Picoseconds PassRecorder::record() {
 /// Each device access must be a read that says "not yet", or go to a flash in one and the same operation.
 Picoseconds PassRecorder::answers_hold_until() const {
     Picoseconds until = never;
-    Picoseconds operation = pass_.anchor.poll.operation_until;
-    for (const BusAccess& access : pass_.device_accesses) {
+    Picoseconds operation = pass.anchor.poll.operation_until;
+    for (const BusAccess& access : pass.device_accesses) {
         if (access.operation_until != 0) {
             if (operation != 0 && operation != access.operation_until) {
                 return 0;
@@ -50,19 +50,19 @@ bool PassRecorder::perform(BusAccess& access) {
         if (access.kind != BusAccess::Kind::fetch) {
             add_variable(memory, access.bytes, access.kind == BusAccess::Kind::store);
         }
-        return bus_.perform(access);
+        return bus.perform(access);
     }
 
-    if (!bus_.perform(access)) {
+    if (!bus.perform(access)) {
         return false;
     }
     if (access.kind == BusAccess::Kind::fetch) {
-        pass_.fetches.push_back(access);
+        pass.fetches.push_back(access);
     } else if (reads_timer(access)) {
-        ++pass_.clock_reads;
-        pass_.timer_stall = access.stall;
+        ++pass.clock_reads;
+        pass.timer_stall = access.stall;
     } else {
-        pass_.device_accesses.push_back(access);
+        pass.device_accesses.push_back(access);
         if (!access.direct && access.busy_until == 0 && access.operation_until == 0) {
             abandon();
         }
@@ -72,7 +72,7 @@ bool PassRecorder::perform(BusAccess& access) {
 }
 
 void PassRecorder::add_variable(std::uint8_t* place, unsigned bytes, bool written) {
-    Variable* variable = pass_.footprint.insert(place, bytes);
+    Variable* variable = pass.footprint.insert(place, bytes);
     if (variable == nullptr) {
         return abandon();
     }
@@ -80,12 +80,12 @@ void PassRecorder::add_variable(std::uint8_t* place, unsigned bytes, bool writte
 }
 
 void PassRecorder::on_clock_read(std::uint64_t pc) {
-    ++pass_.clock_reads;
+    ++pass.clock_reads;
     PassRunner::on_clock_read(pc);
 }
 
 void PassRecorder::on_skip(const BusAccess& poll, Picoseconds start, Picoseconds duration) {
-    bus_.on_skip(poll, start, duration);
+    bus.on_skip(poll, start, duration);
 }
 
 }  // namespace flashvp

@@ -159,7 +159,7 @@ TEST_P(FastTiming, SkipsWaitsAndChangesNothing) {
         EXPECT_EQ(fast.reg(a0), accurate.reg(a0));
         EXPECT_EQ(fast.reg(a1), accurate.reg(a1));
         if (loop.expect == Expect::close) {
-            EXPECT_NEAR(stop.time, expected.time, expected.time / 1000);
+            EXPECT_NEAR(stop.time, expected.time, 0.001 * expected.time);
         } else {
             EXPECT_EQ(stop.time, expected.time);
             EXPECT_EQ(fast.cpu.instructions() - accurate.cpu.instructions(), lead);
