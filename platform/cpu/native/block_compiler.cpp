@@ -59,6 +59,11 @@ BlockCompiler::BlockCompiler(const Hart& hart, const Op* head) : hart_(hart), he
         handlers_may_run = handlers_may_run || !compiled || is_load(op.opcode) || is_store(op.opcode);
     }
 
+    for (const Detour& detour : detours_) {
+        out_.aim(detour.jump, out_.here());
+        load_from_own_flash(*detour.op);
+        out_.aim(out_.jump(), detour.end);
+    }
     const Op* last = nullptr;
     Label label = 0;
     for (const Exit& exit : exits_) {
@@ -143,26 +148,83 @@ void BlockCompiler::shift(Shift kind, const Op& op, Size size) {
     out_.load(Reg::rcx, spare_register);
 }
 
-/// Leaves the offset of an access in the pointer register.
-void BlockCompiler::locate_in_ram(const Op& op) {
+/// Leaves the offset of an access in the pointer register. Returns the jump that is taken if it is outside.
+template <typename Window>
+BlockCompiler::Label BlockCompiler::locate(const Op& op, const Window& window) {
     out_.load(pointer_register, source(op.rs1));
     if (op.operand != 0) {
         out_.calculate_immediate(Alu::add, pointer_register, op.operand);
     }
-    out_.calculate(Alu::sub, pointer_register, in_hart(&hart_.ram.base));
-    out_.calculate(Alu::compare, pointer_register, in_hart(&hart_.ram.limit));
-    hand_over_if(Condition::not_below, op);
+    out_.calculate(Alu::sub, pointer_register, in_hart(&window.base));
+    out_.calculate(Alu::compare, pointer_register, in_hart(&window.limit));
+    return out_.jump_if(Condition::not_below);
 }
 
 void BlockCompiler::load(const Op& op) {
-    locate_in_ram(op);
-    out_.calculate(Alu::add, pointer_register, in_hart(&hart_.ram.data));
-    out_.load_extended(Reg::rax, {pointer_register, 0}, size_of_access(op.opcode), op.opcode < Opcode::lbu);
+    const Label outside = locate(op, hart_.ram);
+    read_memory(op, &hart_.ram.data);
+    if (may_load_from_own_flash(op)) {
+        detours_.push_back({outside, &op, out_.here()});
+        open_.reset();
+    } else {
+        exits_.push_back({outside, &op});
+    }
     set_result(op.rd);
 }
 
+void BlockCompiler::read_memory(const Op& op, std::uint8_t* const* data) {
+    out_.calculate(Alu::add, pointer_register, in_hart(data));
+    out_.load_extended(Reg::rax, {pointer_register, 0}, size_of_access(op.opcode), op.opcode < Opcode::lbu);
+}
+
+/// The timing of the flash that holds the block can be compiled in, because the block goes when it changes.
+bool BlockCompiler::may_load_from_own_flash(const Op& op) const {
+    const TimedWindow& window = hart_.timed_memory;
+    const DmiRegion& region = window.region;
+    return window.limit != 0 && region.timing != nullptr && region.timing_offset == 0 &&
+           region.contains(op.pc, 1) && x86::is_immediate(window.base) &&
+           x86::is_immediate(window.longest_read) &&
+           (region.timing->page_shift == 0 || access_bytes(op.opcode) <= 1U << region.timing->page_shift);
+}
+
+/// ReadTiming::read(), for an aligned load.
+void BlockCompiler::load_from_own_flash(const Op& op) {
+    const TimedWindow& window = hart_.timed_memory;
+    const ReadTiming& timing = *window.region.timing;
+    const unsigned bytes = access_bytes(op.opcode);
+    held_ = reg::sink;
+    out_.calculate_immediate(Alu::compare, in_hart(&window.base), window.base);
+    hand_over_if(Condition::not_equal, op);
+    exits_.push_back({locate(op, window), &op});
+    out_.calculate_immediate(Alu::compare, slack_register, window.longest_read);
+    hand_over_if(Condition::less, op);
+    if (bytes > 1) {
+        out_.load(Reg::rax, pointer_register);
+        out_.calculate_immediate(Alu::bit_and, Reg::rax, bytes - 1);
+        hand_over_if(Condition::not_equal, op);
+    }
+
+    const x86::Operand open{spare_register, 0};
+    out_.load_constant(spare_register, host_address(&timing.open));
+    out_.load(Reg::rax, pointer_register);
+    out_.shift(Shift::right, Reg::rax, static_cast<std::uint8_t>(timing.page_shift));
+    out_.calculate(Alu::compare, Reg::rax, open);
+    const Label hit = out_.jump_if(Condition::equal);
+    out_.calculate_immediate(Alu::sub, slack_register, timing.per_miss);
+    out_.aim(hit, out_.here());
+    const std::uint64_t units = ((bytes - 1) >> timing.unit_shift) + 1;
+    out_.calculate_immediate(Alu::sub, slack_register, window.region.read_latency + units * timing.per_unit);
+    if (timing.page_shift == 0) {
+        out_.calculate_immediate(Alu::add, Reg::rax, bytes);
+    } else if (!timing.keeps_open) {
+        out_.load_constant(Reg::rax, ReadTiming::closed);
+    }
+    out_.store(open, Reg::rax);
+    read_memory(op, &window.region.data);
+}
+
 void BlockCompiler::store(const Op& op) {
-    locate_in_ram(op);
+    exits_.push_back({locate(op, hart_.ram), &op});
     out_.load(spare_register, pointer_register);
     out_.shift(Shift::right, spare_register, BlockCache::line_shift);
     out_.calculate(Alu::add, spare_register, in_hart(&hart_.ram.lines_with_code));

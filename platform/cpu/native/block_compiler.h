@@ -33,6 +33,12 @@ private:
         Label jump;
         const Op* op;
     };
+    /// A jump to such code that does the load `op`, and goes on at `end`.
+    struct Detour {
+        Label jump;
+        const Op* op;
+        Label end;
+    };
     /// Where handlers come back, and the register that rax must hold there.
     struct Return {
         Entry entry;
@@ -44,8 +50,12 @@ private:
     bool arithmetic(const Op& op);
     void operate(x86::Alu operation, const Op& op, x86::Size size);
     void shift(x86::Shift kind, const Op& op, x86::Size size);
-    void locate_in_ram(const Op& op);
+    template <typename Window>
+    Label locate(const Op& op, const Window& window);
     void load(const Op& op);
+    void read_memory(const Op& op, std::uint8_t* const* data);
+    bool may_load_from_own_flash(const Op& op) const;
+    void load_from_own_flash(const Op& op);
     void store(const Op& op);
     void branch(const Op& op);
     void jump(const Op& op);
@@ -65,6 +75,7 @@ private:
     x86::Assembler out_;
     std::vector<Entry> entries_;
     std::vector<Exit> exits_;
+    std::vector<Detour> detours_;
     std::vector<Return> returns_;
     std::uint8_t held_ = reg::sink;      ///< The register of which rax has a copy.
     std::optional<std::uint64_t> open_;  ///< ReadTiming::open, once the block has set it.

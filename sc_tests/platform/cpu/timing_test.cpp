@@ -38,14 +38,18 @@ TEST(FetchTiming, IsTheSameByDmiAsByTransport) {
         rigs.emplace_back(RigOptions{64, TimingMode::accurate, false, timing, 7 * nanosecond});
     }
     const std::string table_loop =
-        "la a1, _start; li a2, 40; 1: lhu a3, (a1); lbu a4, 2(a1); add a0, a0, a3; addi a1, a1, 3;"
-        "addi a2, a2, -1; bnez a2, 1b;";
+        "la a1, _start; li a2, 40; 1: lhu a3, (a1); lb a4, 2(a1); ld a5, 3(a1); add a0, a0, a3;"
+        "lw a3, 1b; add a0, a0, a3; add a0, a0, a4; add a0, a0, a5; addi a1, a1, 3; addi a2, a2, -1; bnez "
+        "a2, 1b;";
     for (std::size_t index = 0; index < rigs.size(); index += 3) {
-        const std::string source = table_loop + random_program(index, 64, 1500);
-        const CpuStop stepped = rigs[index + 2].run(source, Rig::rom_base);
-        EXPECT_EQ(stepped.reason, CpuStop::Reason::exited);
-        EXPECT_EQ(rigs[index].run(source, Rig::rom_base).time, stepped.time) << index;
-        EXPECT_EQ(rigs[index + 1].run(source, Rig::rom_base).time, stepped.time) << index;
+        for (const std::string& source : {table_loop, random_program(index, 64, 1500)}) {
+            const CpuStop stepped = rigs[index + 2].run(source, Rig::rom_base);
+            EXPECT_EQ(stepped.reason, CpuStop::Reason::exited);
+            for (const std::size_t direct : {index, index + 1}) {
+                EXPECT_EQ(rigs[direct].run(source, Rig::rom_base).time, stepped.time) << direct;
+                EXPECT_EQ(rigs[direct].reg(a0), rigs[index + 2].reg(a0)) << direct;
+            }
+        }
     }
 }
 
