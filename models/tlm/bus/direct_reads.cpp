@@ -2,6 +2,7 @@
 
 #include <flashvp/tlm/time_scale.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace flashvp {
@@ -37,7 +38,7 @@ bool DirectReads::grant(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& dmi, st
     dmi.init();
     if (!allow_dmi_ || payload.is_write() || payload.get_address() >= size_) {
         dmi.set_start_address(payload.get_address() >= size_ ? size_ : 0);
-        dmi.set_end_address(target_size - 1);
+        dmi.set_end_address(std::max<std::uint64_t>(target_size - 1, payload.get_address()));
         dmi.set_granted_access(payload.is_write() ? tlm::tlm_dmi::DMI_ACCESS_WRITE
                                                   : tlm::tlm_dmi::DMI_ACCESS_READ_WRITE);
         return false;
