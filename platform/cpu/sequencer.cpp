@@ -9,6 +9,8 @@ namespace {
 
 /// The debugger is asked this often whether it wants to interrupt.
 constexpr std::uint64_t instructions_between_polls = 1U << 20;
+/// In a serial flash a quantum holds so few instructions that yielding would take a third of the host's time.
+constexpr std::uint64_t instructions_between_yields = 1U << 15;
 
 std::string account_of_crash(const TrapWatch& traps) {
     return fmt::format("{}; from then on it can only trap: {}", describe(traps.first()),
@@ -59,7 +61,7 @@ void Sequencer::run() {
     wake_ups_ = request_ | cpu_.software_interrupt.value_changed_event() |
                 cpu_.timer_interrupt.value_changed_event() | cpu_.external_interrupt.value_changed_event();
     for (;;) {
-        if (hart_.now >= std::min(hart_.horizon, time_.quantum_end())) {
+        if (hart_.now >= std::min(hart_.horizon, yield_time())) {
             synchronize();
         }
         if (reset_request_) {
@@ -82,7 +84,12 @@ void Sequencer::run() {
     }
 }
 
+Picoseconds Sequencer::yield_time() const {
+    return hart_.instructions < first_yield_ ? never : time_.quantum_end();
+}
+
 void Sequencer::synchronize() {
+    first_yield_ = hart_.instructions + instructions_between_yields;
     time_.catch_up(hart_.now);
     look_at_inputs();
 }
@@ -137,7 +144,8 @@ void Sequencer::execute() {
         if (hart_.csrs.interrupt_is_due()) {
             hart_.take_interrupt();
         }
-        executor_.run(time_.quantum_end(), hart_.instructions + instructions_between_polls);
+        const Picoseconds until = yield_time();
+        executor_.run(until, until == never ? first_yield_ : hart_.instructions + instructions_between_polls);
     }
     if (hart_.pause == Pause::poll) {
         skipper_.skip_wait();

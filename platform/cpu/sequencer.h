@@ -36,6 +36,7 @@ private:
     };
 
     void wake();
+    Picoseconds yield_time() const;
     void synchronize();
     void look_at_inputs();
     void wait_until(Picoseconds time);
@@ -64,6 +65,7 @@ private:
     State state_ = State::stopped;
     Picoseconds time_limit_ = never;
     Picoseconds reset_end_ = 0;
+    std::uint64_t first_yield_ = 0;  ///< The instruction count from which the quantum applies.
     std::optional<Reset> reset_request_;
     std::optional<CpuStop> stop_request_;
     std::optional<CpuStop> hopeless_;  ///< How the run ends unless a reset comes.

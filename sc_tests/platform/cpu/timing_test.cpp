@@ -56,12 +56,12 @@ TEST(FetchTiming, IsTheSameByDmiAsByTransport) {
 TEST(Quantum, ChangesNothing) {
     const std::string source = R"(
         la t0, 2f; csrw mtvec, t0; li s0, MTIMECMP; li s1, 7; sw s1, (s0); li t0, 0x80; csrw mie, t0; csrsi mstatus, 8
-        li a2, 3000
+        li a2, 50000
     1:  addi a1, a1, 1; xor a3, a3, a1; addi a2, a2, -1; bnez a2, 1b
         j 3f
         .balign 4
     2:  csrr t0, mepc; slli t1, a0, 5; sub a0, t1, a0; add a0, a0, t0; add a0, a0, a1
-        rdtime s1; addi s1, s1, 53; sw s1, (s0); mret
+        rdtime s1; addi s1, s1, 1753; sw s1, (s0); mret
     3:  csrci mstatus, 8)";
     Rig rig({64, TimingMode::accurate, true, paged, 0});
     Rig stepping({64, TimingMode::accurate, false, paged, 0});
