@@ -25,6 +25,23 @@ TEST(BaseProtocol, BadPayloadsGetTheirOwnErrorAndTakeNoTime) {
     });
 }
 
+TEST(BaseProtocol, ADmiRefusalCoversAnAddressPastTheEnd) {
+    constexpr std::uint64_t address = 0x4000'0000;
+    ParallelBench parallel;
+    SpiBench serial;
+    simulate([&] {
+        for (auto* target : {parallel.host.socket[0], serial.host.socket[0], serial.host.socket[1]}) {
+            tlm::tlm_generic_payload payload;
+            payload.set_read();
+            payload.set_address(address);
+            tlm::tlm_dmi dmi;
+            EXPECT_FALSE(target->get_direct_mem_ptr(payload, dmi));
+            EXPECT_LE(dmi.get_start_address(), address);
+            EXPECT_GE(dmi.get_end_address(), address);
+        }
+    });
+}
+
 TEST(BaseProtocol, ByteEnablesAndStreamsAreHonoured) {
     ParallelBench parallel;
     SpiBench serial;
