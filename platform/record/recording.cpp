@@ -25,11 +25,18 @@ struct Recording::Parts {
     std::optional<Statistics> statistics;
     DeviceRecorder operations{Detail::operations};
     ObserverList observers;
+    Detail detail = Detail::traffic;
 };
 
 Recording::Recording(const RecordOptions& options, const Board& board) : parts_(std::make_unique<Parts>()) {
     require_distinct({options.stats, options.report, options.trace, options.address_trace, options.vcd},
                      board);
+    if (options.brief) {
+        if (!options.report.empty() || !options.trace.empty()) {
+            throw Error("--brief leaves out the traffic that --report and --trace show; drop one of them");
+        }
+        parts_->detail = Detail::operations;
+    }
     if (!options.stats.empty()) {
         parts_->stats.emplace(options.stats);
     }
@@ -52,7 +59,7 @@ Recording::~Recording() = default;
 void Recording::attach(Simulation& simulation) {
     simulation.add_observer(parts_->operations);
     if (parts_->stats || parts_->report || parts_->trace) {
-        parts_->observers.add(parts_->statistics.emplace(simulation, Detail::traffic).observer());
+        parts_->observers.add(parts_->statistics.emplace(simulation, parts_->detail).observer());
     }
     if (parts_->trace) {
         simulation.add_observer(*parts_->trace);

@@ -16,6 +16,7 @@ struct RecordOptions {
     std::string address_trace;
     std::string vcd;
     std::uint64_t trace_slices = 1'000'000;
+    bool brief = false;  ///< The statistics leave out traffic, whose recording slows code that runs in place.
 };
 
 /// All that `flashvp run` records. With no file asked for, it hears only operations, for the summary.

@@ -44,6 +44,7 @@ const DeviceStats* RunRecord::device(std::string_view name) const {
 
 Statistics::Statistics(Simulation& simulation, Detail detail)
     : board_(simulation.board()),
+      detail_(detail),
       devices_(detail),
       stalls_([&simulation](std::uint64_t pc) { return simulation.function_at(pc); },
               [this](Picoseconds time) { return devices_.is_busy_at(time); },
@@ -67,7 +68,7 @@ Statistics::Statistics(Simulation& simulation, Detail detail)
 
 RunRecord Statistics::finish(const RunResult& result) {
     devices_.close(result.time);
-    return {board_, result, devices_.devices(), stalls_.functions()};
+    return {board_, result, devices_.devices(), stalls_.functions(), detail_};
 }
 
 void probe_flash_windows(Simulation& simulation, CpuProbe& probe) {

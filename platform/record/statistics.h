@@ -14,6 +14,7 @@ struct RunRecord {
     RunResult result;
     std::vector<const DeviceStats*> devices;
     std::vector<FunctionStall> functions;
+    Detail detail;
 
     /// The time that the CPU lost to the flashes.
     Picoseconds stall() const;
@@ -35,6 +36,7 @@ public:
 
 private:
     const Board& board_;
+    Detail detail_;
     DeviceRecorder devices_;
     StallProfile stalls_;
 };

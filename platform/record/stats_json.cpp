@@ -95,6 +95,19 @@ Json device_json(const DeviceStats& device, Picoseconds run_time) {
     return json;
 }
 
+/// A figure that was not measured is left out, not shown as 0.
+void drop_traffic(Json& stats) {
+    stats.erase("flash_stall_ns");
+    stats.erase("functions");
+    for (Json& device : stats["devices"]) {
+        if (device.contains("part")) {
+            device = {{"part", device["part"]},
+                      {"operations", device["operations"]},
+                      {"erase_counts", device["erase_counts"]}};
+        }
+    }
+}
+
 }  // namespace
 
 std::string stats_json(const RunRecord& run) {
@@ -122,6 +135,9 @@ std::string stats_json(const RunRecord& run) {
     }
     for (const DeviceStats* device : run.devices) {
         json["devices"][device->name] = device_json(*device, run.result.time);
+    }
+    if (run.detail == Detail::operations) {
+        drop_traffic(json);
     }
     return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -20,8 +20,8 @@ struct Sweep {
     SimulationOptions simulation;
     std::vector<std::string> vary;  ///< Each "KEY=V1,V2".
     std::vector<std::string> measures;
-    bool brief =
-        false;  ///< Leaves out the figures of devices, whose recording slows code that runs in place.
+    /// Leaves out the figures of devices, whose recording slows code that runs in place.
+    bool brief = false;
 };
 
 /// Runs every point on copies of the board's images. Returns whether all that ran succeeded. Throws Error,

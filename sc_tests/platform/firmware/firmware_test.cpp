@@ -51,10 +51,11 @@ TEST(Demo, RunsOnRv32) {
 
 TEST(Demo, IsCleanOnEveryPartInBothCorners) {
     for (const std::string& name : Part::builtin_names()) {
-        const std::string flash = Part::load(name).interface() == Interface::spi ? "spi_flash" : "cfi_flash";
+        const bool is_serial = Part::load(name).interface() == Interface::spi;
+        const std::string setting = (is_serial ? "spi_flash.part=" : "cfi_flash.part=") + name;
         for (const std::string corner : {"typ", "max"}) {
-            SCOPED_TRACE(name + " " + corner);
-            expect_pass(boot("default", {"--strict", "--corner", corner, "--set", flash + ".part=" + name}),
+            SCOPED_TRACE(testing::Message() << name << " " << corner);
+            expect_pass(boot("default", {"--strict", "--corner", corner, "--set", setting}),
                         "verify, page read");
         }
     }

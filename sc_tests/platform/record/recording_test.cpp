@@ -17,6 +17,18 @@ Words buggy_driver() {
     return {source_path("vp_configs/default.toml"), "--set", "firmware.builtin=buggy-driver"};
 }
 
+TEST(Stats, BriefOnesLeaveOutOnlyTheTraffic) {
+    const std::string board = source_path("vp_configs/default.toml");
+    const nlohmann::json full = stats_of({board});
+    const nlohmann::json brief = stats_of({board, "--brief"});
+    EXPECT_EQ(brief["simulated_ns"], full["simulated_ns"]);
+    EXPECT_EQ(brief["devices"]["spi_flash"]["operations"], full["devices"]["spi_flash"]["operations"]);
+    EXPECT_FALSE(brief.contains("functions"));
+    EXPECT_FALSE(brief["devices"]["spi_flash"].contains("time_ns"));
+    const TempDir dir;
+    EXPECT_EQ(run_flashvp({"run", board, "--brief", "--report", dir.path("report.html")}).status, 2);
+}
+
 TEST(Stats, ASequentialSpiReadIsOneCommandAndThenData) {
     constexpr int clock_ns = 40;
     const json stats =
