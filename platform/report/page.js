@@ -1,8 +1,10 @@
 // Draws each <figure data-chart> with Chart.js. The attribute holds what to_json(Chart) wrote.
 'use strict';
 
-const palette = ['#2f6fde', '#e69f00', '#8e5bd0', '#12a179', '#d5491f', '#a9b4c2', '#56b4e9', '#cc79a7',
-                 '#7a8b1e', '#8c5a3c'];
+const palette = [
+    '#2f6fde', '#e69f00', '#8e5bd0', '#12a179', '#d5491f', '#a9b4c2', '#56b4e9', '#cc79a7', '#7a8b1e',
+    '#8c5a3c'
+];
 const plotHeight = 300;
 const barHeight = 24;
 const axisAndLegendHeight = 90;
@@ -33,8 +35,8 @@ function shortLabel(value) {
 }
 
 function showsTotals(chart) {
-    return chart.kind === 'bars' ? chart.stacked || chart.series.length === 1
-                                 : chart.kind === 'columns' && chart.series.length === 1;
+    return chart.kind === 'bars' ? chart.stacked || chart.series.length === 1 :
+                                   chart.kind === 'columns' && chart.series.length === 1;
 }
 
 function drawTotals(chart, {ctx, scales: {x, y}}, isShown) {
@@ -108,8 +110,9 @@ function scales(chart) {
 
 function height(chart) {
     const barsPerLabel = chart.stacked ? 1 : chart.series.length;
-    return chart.kind === 'bars' ? axisAndLegendHeight + chart.labels.length * (barsPerLabel * barHeight + 6)
-                                 : plotHeight;
+    return chart.kind === 'bars' ?
+        axisAndLegendHeight + chart.labels.length * (barsPerLabel * barHeight + 6) :
+        plotHeight;
 }
 
 function draw(figure) {
