@@ -55,7 +55,7 @@ private:
         }
         // A replay starts with the name by which the user reached this program.
         subject.run_command.insert(subject.run_command.begin(), {program_invocation_name, "run"});
-        for (const Memory memory : {Memory::spi_flash, Memory::cfi_flash}) {
+        for (const Memory memory : flash_memories) {
             BoardFlash* flash = subject.board.flash(memory);
             if (flash != nullptr && !flash->options.image.empty()) {
                 flash->options.copy_on_write = true;

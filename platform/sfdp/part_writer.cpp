@@ -1,5 +1,6 @@
 #include "sfdp/part_writer.h"
 
+#include "core/die/cell_checks.h"
 #include "core/part/part_file.h"
 #include "core/text/units.h"
 #include "sfdp/command_table.h"
@@ -64,7 +65,7 @@ std::string sfdp_table(const std::vector<std::uint8_t>& dump, std::size_t length
     for (std::size_t start = 0; start < length; start += row_bytes) {
         const std::uint8_t* row = dump.data() + start;
         const std::uint8_t* end = row + std::min(row_bytes, length - start);
-        if (std::any_of(row, end, [](std::uint8_t byte) { return byte != 0xff; })) {
+        if (!is_blank(row, static_cast<std::size_t>(end - row))) {
             text += fmt::format("{:04x} = \"{:02x}\"\n", start, fmt::join(row, end, " "));
         }
     }

@@ -1,7 +1,8 @@
 #include "core/cfi/ecc_pages.h"
 
+#include "core/die/cell_checks.h"
+
 #include <algorithm>
-#include <cstring>
 
 namespace flashvp::cfi {
 
@@ -9,8 +10,7 @@ bool EccPages::program(const CellArray& cells, std::uint64_t offset, bool buffer
     const std::uint64_t page = offset / page_size_;
     State& state = groups_[page / pages_per_group][page % pages_per_group];
     const std::uint8_t* first = cells.data() + page * page_size_;
-    const bool blank = first[0] == 0xff && std::memcmp(first, first + 1, page_size_ - 1) == 0;
-    const bool programmed = state != State::erased || !blank;
+    const bool programmed = state != State::erased || !is_blank(first, page_size_);
     state = buffered && !programmed ? State::coded : State::disabled;
     return programmed;
 }

@@ -1,6 +1,7 @@
 #include "core/cfi/eraser.h"
 
 #include "core/cfi/refusal.h"
+#include "core/die/cell_checks.h"
 
 #include <algorithm>
 
@@ -102,8 +103,7 @@ Operation Eraser::operation_for_targets(const char* name, Picoseconds duration) 
 Operation Eraser::blank_check(const BusCycle& cycle) const {
     const CfiSector sector = part_.sectors.at(cycle.address);
     Operation operation = erase_check("a blank check", die_.duration(part_.times.blank_check), sector);
-    const std::uint8_t* first = die_.cells.data() + sector.address;
-    if (std::any_of(first, first + sector.size, [](std::uint8_t cell) { return cell != 0xff; })) {
+    if (!is_blank(die_.cells.data() + sector.address, sector.size)) {
         operation.error_bits = sr::erase_failed;
         operation.halts = true;
     }

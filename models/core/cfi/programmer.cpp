@@ -1,6 +1,7 @@
 #include "core/cfi/programmer.h"
 
 #include "core/cfi/refusal.h"
+#include "core/die/cell_checks.h"
 
 #include <algorithm>
 #include <numeric>
@@ -53,12 +54,10 @@ bool Programmer::check_unprotected(const BusCycle& cycle, std::uint64_t address)
 
 void Programmer::check_erased(const BusCycle& cycle, const Payload& payload,
                               const std::uint8_t* cells) const {
-    // With no early exit, this first look is vectorised.
-    std::uint8_t rising = 0;
-    for (std::size_t at = 0; at < payload.size; ++at) {
-        rising |= payload.bytes[at] & ~cells[at];
+    if (!has_rising_bit(cells, payload.bytes, payload.size)) {
+        return;
     }
-    for (std::size_t at = 0; rising != 0 && at + cycle.bytes <= payload.size; at += cycle.bytes) {
+    for (std::size_t at = 0; at + cycle.bytes <= payload.size; at += cycle.bytes) {
         const std::uint16_t value = cycle.value_at(payload.bytes + at);
         const std::uint16_t old = cycle.value_at(cells + at);
         if ((value & ~old) != 0 && value != cycle.all_ones()) {

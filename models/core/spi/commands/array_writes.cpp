@@ -1,5 +1,6 @@
 // Commands that program and erase the array.
 
+#include "core/die/cell_checks.h"
 #include "core/spi/commands/outcomes.h"
 #include "core/text/units.h"
 
@@ -7,10 +8,6 @@
 
 namespace flashvp::spi {
 namespace {
-
-bool is_blank(const std::uint8_t* bytes, std::size_t count) {
-    return std::all_of(bytes, bytes + count, [](std::uint8_t byte) { return byte == 0xff; });
-}
 
 /// Refuses the command if a suspend or protection forbids it.
 bool may_change(Chip& chip, const Request& request, OperationKind kind, Range range) {

@@ -1,5 +1,7 @@
 #include "core/spi/commands/outcomes.h"
 
+#include "core/die/cell_checks.h"
+
 #include <utility>
 
 namespace flashvp::spi {
@@ -92,13 +94,10 @@ void report_not_erased(const Chip& chip, const Operation& program) {
     const Range range = program.sectors.front();
     const std::uint8_t* cells = program.cells->data() + range.start;
     const std::uint8_t* values = program.data.data();
-    // The first pass has no branch, so that a whole page costs a few vector instructions.
-    std::uint8_t rising = 0;
-#pragma GCC unroll 4
-    for (std::size_t index = 0; index < range.size; ++index) {
-        rising |= values[index] & ~cells[index];
+    if (!has_rising_bit(cells, values, range.size)) {
+        return;
     }
-    for (std::size_t index = 0; rising != 0 && index < range.size; ++index) {
+    for (std::size_t index = 0; index < range.size; ++index) {
         if (values[index] != 0xff && (values[index] & ~cells[index]) != 0) {
             chip.violation(Rule::not_erased, range.start + index,
                            "{} wrote {:02X}h over {:02X}h; a program only clears bits, so the byte becomes "
